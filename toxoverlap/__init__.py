@@ -1,0 +1,58 @@
+"""Genes that respond in at least r of n conditions, with an error rate that holds.
+
+Names load on first use, so that parsing the Snakefile loads no NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from toxoverlap import power, stats
+    from toxoverlap.combiners.contract import Combined, Question, combiner, pvalue_combiner
+    from toxoverlap.combiners.framework import combine
+    from toxoverlap.enrichment import enrich
+    from toxoverlap.errors import InputError
+    from toxoverlap.evidence import Evidence
+    from toxoverlap.inputs.expression import read_expression
+    from toxoverlap.per_contrast import differential
+
+__version__ = "0.1.0"
+__all__ = [
+    "Combined",
+    "Evidence",
+    "InputError",
+    "Question",
+    "combine",
+    "combiner",
+    "differential",
+    "enrich",
+    "power",
+    "pvalue_combiner",
+    "read_expression",
+    "stats",
+]
+
+_HOMES = {
+    "Combined": "combiners.contract",
+    "Evidence": "evidence",
+    "InputError": "errors",
+    "Question": "combiners.contract",
+    "combine": "combiners.framework",
+    "combiner": "combiners.contract",
+    "differential": "per_contrast",
+    "enrich": "enrichment",
+    "pvalue_combiner": "combiners.contract",
+    "read_expression": "inputs.expression",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

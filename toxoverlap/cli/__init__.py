@@ -1,0 +1,1 @@
+"""The `toxoverlap` command. Each module adds its subcommands with `register`."""

@@ -1,0 +1,1 @@
+"""One file per combiner, and the contract that they share with plugins."""

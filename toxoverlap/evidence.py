@@ -1,0 +1,102 @@
+"""The one type that passes from the per-contrast tests to the combiners."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from toxoverlap.errors import InputError, listing, suggestion
+from toxoverlap.labels import label_key
+
+_PER_GENE = ("p", "effect", "se", "df", "statistic")
+_PER_PAIR = ("correlation", "variance_correlation")
+SMALLEST_P = float(np.finfo(float).tiny)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Per-contrast results. Only `p` is required; what is not known is None.
+
+    Attributes:
+        p: Two-sided p-values, genes by contrasts. NaN where a gene was not tested.
+        effect, se, df, statistic: The log2 fold change, its standard error, and the degrees of
+            freedom (possibly infinite) and signed statistic of the test. Shaped like `p`.
+        correlation: The correlation of the effects under the null, contrasts by contrasts.
+        variance_correlation: How far two contrasts divide by the same variance estimate: the
+            correlation of the two estimates, from 0 (separate) to 1 (one and the same).
+        design: A row of labels per contrast: its stratum's columns, then its level.
+        sizes: A row per contrast: `n_treated` and `n_control`.
+    """
+
+    p: pd.DataFrame
+    effect: pd.DataFrame | None = None
+    se: pd.DataFrame | None = None
+    df: pd.DataFrame | None = None
+    correlation: pd.DataFrame | None = None
+    statistic: pd.DataFrame | None = None
+    variance_correlation: pd.DataFrame | None = None
+    design: pd.DataFrame | None = None
+    sizes: pd.DataFrame | None = None
+
+    def __post_init__(self) -> None:
+        for name, table in self._tables().items():
+            rows = self.p.index if name in _PER_GENE else self.p.columns
+            by_contrast = name in _PER_GENE + _PER_PAIR
+            if not table.index.equals(rows) or (
+                by_contrast and not table.columns.equals(self.p.columns)
+            ):
+                raise InputError(
+                    f"Evidence: the labels of `{name}` differ from the genes and contrasts of "
+                    "`p`. Give every table the same labels in the same order."
+                )
+
+    def select(self, **where: object) -> "Evidence":
+        """Keep the contrasts whose design columns have these values; a value may be a list."""
+        design = pd.DataFrame(index=self.p.columns) if self.design is None else self.design
+        return self.take(pick_contrasts(design, where))
+
+    def take(self, contrasts: Sequence[str]) -> "Evidence":
+        """Keep the named contrasts, in this order."""
+        names = list(contrasts)
+        kept = {}
+        for name, table in self._tables().items():
+            rows = table if name in _PER_GENE else table.loc[names]
+            kept[name] = rows[names] if name in _PER_GENE + _PER_PAIR else rows
+        return Evidence(**kept)
+
+    def signs(self) -> np.ndarray | None:
+        """-1, 0 or 1 per gene and contrast, as the test saw it; None for bare p-values."""
+        signed = self.effect if self.statistic is None else self.statistic
+        return None if signed is None else np.sign(signed.to_numpy(float))
+
+    def z(self) -> np.ndarray:
+        """Normal scores with the same two-sided p-values; all positive without signs."""
+        size = -special.ndtri(np.maximum(self.p.to_numpy(float), SMALLEST_P) / 2)
+        signs = self.signs()
+        return size if signs is None else size * signs
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: table for name, table in tables.items() if table is not None}
+
+
+def pick_contrasts(design: pd.DataFrame, where: dict[str, Any]) -> list[str]:
+    """The contrasts whose labels match `where`. A value that no contrast has is an error."""
+    keep = np.ones(len(design), bool)
+    for column, wanted in where.items():
+        if column not in design:
+            raise InputError(
+                f"The contrasts have no column '{column}'.{suggestion(column, design)}"
+            )
+        keys = design[column].map(label_key)
+        values = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
+        for value in values:
+            if not (keys == label_key(value)).any():
+                raise InputError(
+                    f"No contrast has {column} '{value}'. Found: {listing(design[column].unique())}."
+                )
+        keep &= keys.isin([label_key(value) for value in values]).to_numpy()
+    return list(design.index[keep])

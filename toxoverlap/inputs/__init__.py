@@ -1,0 +1,1 @@
+"""Readers and downloads. Nothing is imported here, so that `text` loads without NumPy."""

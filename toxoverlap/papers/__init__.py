@@ -1,0 +1,1 @@
+"""The papers' tables and figures, recomputed with this package."""

@@ -1,0 +1,39 @@
+"""One colour-blind-safe style for every figure."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.figure import Figure
+
+from toxoverlap.files import atomic
+
+# Okabe and Ito's palette, with the colours that are hardest to see on white last.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "figure.constrained_layout.use": True,
+    "font.size": 9,
+    "legend.frameon": False,
+    "savefig.dpi": 150,
+    "svg.hashsalt": "toxoverlap",
+    "text.parse_math": False,  # a gene named $x_1$ is text
+}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def style() -> AbstractContextManager[None]:
+    """The context in which to build a `Figure`."""
+    return mpl.rc_context(_STYLE)
+
+
+def save_figure(figure: Figure, path: str | Path) -> None:
+    """Write the figure in the format that the suffix names, with the same bytes every time."""
+    kind = Path(path).suffix.lstrip(".").lower()
+    with style(), atomic(path) as partial:
+        figure.savefig(partial, format=kind, metadata=_UNDATED.get(kind))
