@@ -1,0 +1,1 @@
+"""The sample sheet as contrasts, and their correlation under the null."""

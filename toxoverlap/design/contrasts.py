@@ -1,0 +1,244 @@
+"""From a sample sheet to contrasts: each level against its control, within strata."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.design.columns import continuous_covariates, covariate_matrix, design_columns
+from toxoverlap.errors import InputError, listing
+from toxoverlap.labels import label_key, natural_order
+from toxoverlap.stats.linear_model import Model, fit_model
+from toxoverlap.stats.rows import moments
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    """The samples that one linear model covers. A unit is a sample, or its averaged replicates.
+
+    Attributes:
+        levels: The label of each group of `model`, the control first.
+        contrasts: Names. Contrast k, from 0, compares group k + 1 of `model` with group 0.
+        units: For each unit, its samples' positions in the sheet.
+        subjects: For each unit, its subject, or its sample's name when the design has none.
+    """
+
+    name: str
+    levels: list[str]
+    contrasts: list[str]
+    units: list[list[int]]
+    subjects: np.ndarray
+    model: Model
+    paired: bool
+
+    def unit_values(self, values: np.ndarray) -> np.ndarray:
+        """Genes by units, from genes by all the sheet's samples."""
+        y = np.empty((len(values), len(self.units)), order="F")
+        for k, unit in enumerate(self.units):
+            y[:, k] = values[:, unit[0]] if len(unit) == 1 else moments(values[:, unit]).mean
+        return y
+
+    def compared(self, contrast: int) -> tuple[np.ndarray, np.ndarray]:
+        """The treated and the control units; when paired, the complete pairs, aligned."""
+        treated, control = (np.flatnonzero(self.model.groups == k) for k in (contrast + 1, 0))
+        if not self.paired:
+            return treated, control
+        _, i, j = np.intersect1d(
+            self.subjects[treated], self.subjects[control], return_indices=True
+        )
+        return treated[i], control[j]
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`labels` and `sizes` have a row per contrast, in the order of the strata."""
+
+    strata: list[Stratum]
+    labels: pd.DataFrame
+    sizes: pd.DataFrame
+    covariates: list[str]
+
+
+def build_design(
+    samples: pd.DataFrame,
+    *,
+    factor: str,
+    control: object,
+    within: str | Sequence[str] | None = None,
+    subject: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    paired: bool = True,
+    source: str = "The sample sheet",
+) -> Design:
+    """Raise `InputError`, naming `source`, for a design whose contrasts cannot be estimated."""
+    within, covariates = _as_list(within), _as_list(covariates)
+    try:
+        sheet = design_columns(samples, [*within, factor], subject, covariates)
+        control = _control_label(sheet[factor], control)
+        continuous = continuous_covariates(sheet, covariates, within)
+        strata, labels = [], []
+        for values, rows in _split(sheet, within):
+            levels = _levels(rows[factor], control, " / ".join(values))
+            if len(levels) > 1:
+                adjusted = covariate_matrix(rows, covariates, continuous)
+                stratum = _stratum(values, rows, factor, levels, subject, adjusted, paired)
+                _require_estimable(stratum, covariates)
+                strata.append(stratum)
+                labels += [(*values, level) for level in levels[1:]]
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+    names = pd.Index([name for stratum in strata for name in stratum.contrasts], name="contrast")
+    if names.has_duplicates:
+        raise InputError(
+            f"{source}: two contrasts would both be named {listing(names[names.duplicated()])}. "
+            "Remove ' / ' from their labels."
+        )
+    sizes = [
+        [len(units) for units in stratum.compared(k)]
+        for stratum in strata
+        for k in range(len(stratum.contrasts))
+    ]
+    _log_structure(strata, subject)
+    return Design(
+        strata,
+        pd.DataFrame(labels, index=names, columns=[*within, factor]),
+        pd.DataFrame(sizes, index=names, columns=["n_treated", "n_control"]),
+        covariates,
+    )
+
+
+def _as_list(columns: str | Sequence[str] | None) -> list[str]:
+    return [columns] if isinstance(columns, str) else list(columns or ())
+
+
+def _control_label(levels: pd.Series, control: object) -> str:
+    found = sorted(levels.unique(), key=natural_order)
+    matches = [level for level in found if label_key(level) == label_key(control)]
+    if not matches:
+        raise InputError(
+            f"no sample has the control level '{control}' in column '{levels.name}'. "
+            f"Set the control to one of {listing(found)}."
+        )
+    if len(found) == 1:
+        raise InputError(
+            f"column '{levels.name}' holds only the control level '{control}', so there is "
+            "nothing to compare. Choose the column that holds the treatments as the factor."
+        )
+    return matches[0]
+
+
+def _split(sheet: pd.DataFrame, within: list[str]) -> list[tuple[tuple[str, ...], pd.DataFrame]]:
+    if not within:
+        return [((), sheet)]
+    return sorted(sheet.groupby(within), key=lambda item: [natural_order(v) for v in item[0]])
+
+
+def _levels(column: pd.Series, control: str, stratum: str) -> list[str]:
+    """The control, then the other levels in their natural order."""
+    others = sorted(set(column) - {control}, key=lambda level: (natural_order(level), level))
+    if not (column == control).any():
+        raise InputError(
+            f"the stratum '{stratum}' has no control: its {column.name} values are "
+            f"{listing(others)}, and none is '{control}'. Add its controls or remove its samples. "
+            "If several strata share one control, fold that column into the factor."
+        )
+    if not others:
+        logger.warning(f"The stratum '{stratum}' holds only controls, so it is left out.")
+    return [control, *others]
+
+
+def _stratum(
+    values: tuple[str, ...],
+    rows: pd.DataFrame,
+    factor: str,
+    levels: list[str],
+    subject: str | None,
+    covariates: np.ndarray,
+    may_pair: bool,
+) -> Stratum:
+    group_of = {level: k for k, level in enumerate(levels)}
+    owners = rows.index.get_level_values("sample") if subject is None else rows[subject]
+    members: dict[tuple[int, str], list[int]] = {}
+    for row, (level, owner) in enumerate(zip(rows[factor], owners, strict=True)):
+        members.setdefault((group_of[level], owner), []).append(row)
+    # Sorted, so that the order of the sheet's rows cannot change a digit.
+    keys = sorted(members)
+    groups = np.array([group for group, _ in keys])
+    subjects = np.array([owner for _, owner in keys])
+
+    for group in np.flatnonzero(np.bincount(groups) < 2):
+        raise InputError(
+            f"the group '{' / '.join([*values, levels[group]])}' has only one "
+            f"{'sample' if subject is None else subject} ({listing(subjects[groups == group])}). "
+            "A test needs at least two in each group: add replicates or remove it from the sheet."
+        )
+    nuisance = np.array([covariates[members[key]].mean(axis=0) for key in keys])
+    paired = may_pair and len(set(subjects)) < len(subjects)
+    if paired:
+        nuisance = np.hstack([nuisance, subjects[:, None] == np.unique(subjects)[1:]])
+    positions = rows.index.get_level_values("position").to_numpy()
+    return Stratum(
+        name=" / ".join(values),
+        levels=levels,
+        contrasts=[" / ".join([*values, f"{level} vs {levels[0]}"]) for level in levels[1:]],
+        units=[positions[members[key]].tolist() for key in keys],
+        subjects=subjects,
+        model=Model(groups, nuisance),
+        paired=paired,
+    )
+
+
+def _require_estimable(stratum: Stratum, covariates: list[str]) -> None:
+    if stratum.paired:
+        for k, name in enumerate(stratum.contrasts):
+            pairs = stratum.subjects[stratum.compared(k)[0]]
+            if len(pairs) < 2:
+                raise InputError(
+                    f"some subjects are seen at several levels, which pairs them, but '{name}' "
+                    f"has fewer than two subjects on both sides (found: {listing(pairs)}). "
+                    "Correct the subject labels, or set `paired: false` in the design."
+                )
+    fit = fit_model(np.zeros((1, len(stratum.units))), stratum.model)
+    confounded = np.array(stratum.contrasts)[np.isnan(fit.effect[0])]
+    if confounded.size:
+        raise InputError(
+            f"the covariates {listing(covariates)} are confounded with the factor in "
+            f"{listing(confounded)}: their effect cannot be told from the treatment's. "
+            "Remove the covariate that follows the groups."
+        )
+    if fit.df[0] < 1:
+        raise InputError(
+            f"the covariates {listing(covariates)} leave no degrees of freedom for the error in "
+            f"{listing(stratum.contrasts)}. Use fewer covariates."
+        )
+
+
+def _log_structure(strata: list[Stratum], subject: str | None) -> None:
+    repeated = [unit for stratum in strata for unit in stratum.units if len(unit) > 1]
+    if repeated:
+        logger.info(
+            f"{sum(map(len, repeated))} samples are technical replicates (alike in {subject}, "
+            f"stratum and level) and are averaged into {len(repeated)}."
+        )
+    paired = [stratum for stratum in strata if stratum.paired]
+    if paired:
+        logger.info(
+            f"The same {subject} is seen at several levels, so the tests are paired. If the "
+            "labels only number the animals within each group, set `paired: false` in the design."
+        )
+    incomplete = [
+        name
+        for stratum in paired
+        for k, name in enumerate(stratum.contrasts)
+        if 2 * len(stratum.compared(k)[0]) < np.isin(stratum.model.groups, (0, k + 1)).sum()
+    ]
+    if incomplete:
+        logger.warning(
+            f"Some subjects lack a partner in {listing(incomplete)}. The group sizes count the "
+            "complete pairs, which are all that the paired t and Wilcoxon tests use."
+        )
