@@ -1,0 +1,125 @@
+"""`combine`: what is done once, around every combiner."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.combiners import bonferroni, simes, support
+from toxoverlap.combiners.assumptions import Links, review
+from toxoverlap.combiners.bound import lower_bound
+from toxoverlap.combiners.contract import Combined
+from toxoverlap.combiners.faults import blame, per_gene, probabilities
+from toxoverlap.combiners.registry import Method
+from toxoverlap.combiners.request import Request, make_request
+from toxoverlap.evidence import Evidence
+from toxoverlap.multiplicity import benjamini_hochberg, holm
+
+logger = logging.getLogger(__name__)
+
+_CALLED_ON = {"fdr": "q", "per_gene": "p", "fwer": "p_fwer"}
+_OWN_COLUMNS = {"gene", "symbol", "group", "direction", "called", "min_conditions"}
+
+
+def combine(
+    evidence: Evidence | pd.DataFrame,
+    method: Method,
+    *,
+    at_least: int | str | None = None,
+    direction: str = "any",
+    error: str = "fdr",
+    alpha: float = 0.05,
+    min_fold_change: float | None = None,
+    seed: int = 1,
+    min_conditions: bool = False,
+    **options: Any,
+) -> pd.DataFrame:
+    """Test, for each gene, whether it responds in at least r of the n conditions.
+
+    Args:
+        evidence: The result of `differential`, or two-sided p-values, genes by conditions.
+        method: A combiner's name, a script's path, or a decorated function.
+        at_least: r; None or "all" for n. A missing p-value lowers a gene's n, never r.
+        direction: any, same, up or down.
+        error: fdr calls on `q`, per_gene on `p` and fwer on `p_fwer`, each at level `alpha`.
+        min_fold_change: A ratio that r conditions must also reach for a call; 1 filters nothing.
+        seed: For a method that draws random numbers.
+        min_conditions: Add that column. It takes a test for every r, so it is left to request.
+        options: The method's own.
+
+    Returns:
+        A row per gene, in order: `p`, `q`, `direction`, `called`, `p_fwer` if that is the error
+        rate, `min_conditions` if asked for (a lower 1 - alpha confidence bound on the number of
+        conditions that respond), then the method's own. `.attrs["details"]` describes its fit.
+    """
+    request = make_request(
+        evidence,
+        method,
+        options,
+        at_least=at_least,
+        direction=direction,
+        error=error,
+        alpha=alpha,
+        min_fold_change=min_fold_change,
+        seed=seed,
+    )
+    combiner, links = request.combiner, Links(request.evidence)
+    with blame(f"The combiner '{combiner.name}'", combiner.script):
+        holds = review(request, links)
+        answer = _checked(combiner.run(request.evidence, request.question, **options), request)
+        bound = {"min_conditions": _bound(request, links, holds)} if min_conditions else {}
+    columns = _calls(request, answer) | bound | answer.columns
+    table = pd.DataFrame(columns, index=request.evidence.p.index, copy=False)
+    table.attrs["details"] = answer.details
+    return table
+
+
+def _checked(answer: object, request: Request) -> Combined:
+    if not isinstance(answer, Combined):
+        raise TypeError(f"it returned {type(answer).__name__}, not `tx.Combined(p)`")
+    genes = len(request.evidence.p)
+    if taken := set(answer.columns) & {*_OWN_COLUMNS, *_CALLED_ON.values()}:
+        raise ValueError(f"its column '{min(taken)}' has a name that the overlap table uses")
+    q, fwer = (
+        None if values is None else probabilities(values, genes, name, missing=True)
+        for name, values in (("q", answer.q), ("fwer", answer.fwer))
+    )
+    return replace(
+        answer,
+        p=probabilities(answer.p, genes, "p", missing=True),
+        q=q,
+        fwer=fwer,
+        side=None if answer.side is None else per_gene(answer.side, genes, "side"),
+        columns={name: per_gene(values, genes, name) for name, values in answer.columns.items()},
+    )
+
+
+def _calls(request: Request, answer: Combined) -> dict[str, Any]:
+    evidence, question = request.evidence, request.question
+    rates = {"p": answer.p, "q": benjamini_hochberg(answer.p) if answer.q is None else answer.q}
+    family = {}
+    if question.error == "fwer":
+        family["p_fwer"] = holm(answer.p) if answer.fwer is None else answer.fwer
+    called = (rates | family)[_CALLED_ON[question.error]] <= question.alpha
+    tested = ~np.isnan(answer.p)
+    if not tested.all():
+        logger.info(
+            f"{np.count_nonzero(~tested):,} of {tested.size:,} genes have no result from "
+            f"'{request.combiner.name}', which needs p-values in {question.at_least} conditions."
+        )
+    side = support.asked_side(evidence, question, answer.side)
+    direction = support.directions(evidence, question, side, tested, called)
+    if request.min_fold_change > 1:
+        called &= support.large_enough(evidence, question.at_least, side, request.min_fold_change)
+    return rates | {"direction": direction, "called": called} | family
+
+
+def _bound(request: Request, links: Links, holds: bool) -> np.ndarray:
+    """The combiner's own bound where the design allows it; else Simes', else Bonferroni's."""
+    evidence, question, own = request.evidence, request.question, request.combiner.bound
+    if holds and own and (bound := own(evidence, question, **request.options)) is not None:
+        return per_gene(bound, len(evidence.p), "min_conditions")
+    rule = bonferroni if len(links.breaking("positive", question.direction)) else simes
+    return lower_bound(rule.rejects, evidence, question.direction, question.alpha)

@@ -1,0 +1,90 @@
+"""Where the combiner behind a name lives. Loads no NumPy and no plugin, for the Snakefile."""
+
+import os
+import re
+from importlib import metadata
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from pathlib import Path
+
+from toxoverlap.errors import InputError, suggestion
+
+ENTRY_POINTS = "toxoverlap.combiners"
+DROP_IN = Path("scripts", "combiners")
+_HERE = Path(__file__).resolve().parent
+_DECORATOR = re.compile(r"^@[\w.]*combiner\(", re.MULTILINE)
+
+Location = str | Path | metadata.EntryPoint
+"""A built-in combiner's module name, a script, or an installed package's entry point."""
+
+
+def locate(method: str | os.PathLike[str]) -> Location:
+    """Resolve a path, or a name: built in, then the drop-in folders, then entry points."""
+    name = os.fspath(method)
+    if not isinstance(method, str) or name.endswith(".py") or Path(name).name != name:
+        script = Path(name).expanduser()
+        if not script.is_file():
+            raise InputError(
+                f"There is no combiner script '{name}'. A path is taken from the working "
+                f"directory, {Path.cwd()}."
+            )
+        return script
+    for source in (built_in, drop_ins, entry_points):
+        if name in (found := source()):
+            return found[name]
+    raise InputError(
+        f"Unknown combiner '{name}'.{suggestion(name, locations())} `toxoverlap methods` lists "
+        f"them; a script of your own goes in {DROP_IN}/ or is named by its path."
+    )
+
+
+def locations() -> dict[str, Location]:
+    """Every known name, in alphabetical order."""
+    return dict(sorted({**entry_points(), **drop_ins(), **built_in()}.items()))
+
+
+def plugin_files(method: str) -> list[Path]:
+    """The files whose editing changes this method: none for a built-in one."""
+    location = locate(method)
+    if isinstance(location, str):
+        return []
+    return [location] if isinstance(location, Path) else _module_file(location.module)
+
+
+def built_in() -> dict[str, str]:
+    """The modules here that declare a combiner of their own name."""
+    return {
+        path.stem: f"{__package__}.{path.stem}"
+        for path in _HERE.glob("*.py")
+        if _declares(path.stem, path.read_text(encoding="utf-8"))
+    }
+
+
+def drop_ins() -> dict[str, Path]:
+    """Scripts by file name. The working directory's take the place of the workflow's."""
+    package = _HERE.parent
+    root = package / "bundled" if (package / "bundled").is_dir() else package.parent
+    return {
+        path.stem: path
+        for folder in (root / DROP_IN, Path.cwd() / DROP_IN)
+        for path in folder.glob("*.py")
+        if not path.name.startswith(("_", "."))
+    }
+
+
+def entry_points() -> dict[str, metadata.EntryPoint]:
+    return {entry.name: entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
+
+
+def _declares(name: str, source: str) -> bool:
+    return f"\ndef {name}(" in source and bool(_DECORATOR.search(source))
+
+
+def _module_file(module: str) -> list[Path]:
+    """Walk down from the top package, since `find_spec` of a dotted name imports its parents."""
+    top, *parts = module.split(".")
+    spec = find_spec(top)
+    for part in parts:
+        folders = spec.submodule_search_locations if spec else None
+        spec = PathFinder.find_spec(part, list(folders)) if folders else None
+    return [Path(spec.origin)] if spec and spec.origin and spec.has_location else []

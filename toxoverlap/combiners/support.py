@@ -1,0 +1,63 @@
+"""Which way a gene moved, and how far, in the conditions that support its call."""
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.combiners.conjunction import DOWN, UP, one_sided
+from toxoverlap.combiners.contract import Question
+from toxoverlap.evidence import Evidence
+
+_UP, _DOWN, _MIXED, _UNKNOWN = 0, 1, 2, -1
+
+
+def asked_side(evidence: Evidence, question: Question, own: np.ndarray | None) -> np.ndarray | None:
+    """The side that each gene was tested on; None for `direction: any`."""
+    if question.direction == "any":
+        return None
+    if question.direction != "same":
+        return np.full(len(evidence.p), UP if question.direction == "up" else DOWN)
+    if own is not None:
+        return own
+    up, down = (_rth(one_sided(evidence, side), question.at_least) for side in (UP, DOWN))
+    return np.where(down < up, DOWN, UP)
+
+
+def directions(
+    evidence: Evidence,
+    question: Question,
+    side: np.ndarray | None,
+    tested: np.ndarray,
+    called: np.ndarray,
+) -> pd.api.extensions.ExtensionArray:
+    """`up`, `down` or `mixed` per gene; missing without signs or without a result.
+
+    The supporting conditions are the r strongest and any other with p <= alpha / n. A question
+    with a direction is supported by the conditions on that side alone, if there are enough.
+    """
+    codes = np.full(len(tested), _UNKNOWN)
+    signs = evidence.signs()
+    if signs is not None:
+        p = evidence.p.to_numpy(float)
+        weakest = np.maximum(_rth(p, question.at_least), question.alpha / p.shape[1])
+        supports = p <= weakest[:, None]
+        rises, falls = ((supports & (signs == way)).any(axis=1) for way in (UP, DOWN))
+        codes = np.where(rises == falls, _MIXED, np.where(rises, _UP, _DOWN))
+        if side is not None:
+            enough = ((signs == side[:, None]) & ~np.isnan(p)).sum(axis=1) >= question.at_least
+            codes = np.where(enough | called, np.where(side == UP, _UP, _DOWN), codes)
+        codes[~tested] = _UNKNOWN
+    return pd.Series(["up", "down", "mixed"]).array.take(codes, allow_fill=True)
+
+
+def large_enough(
+    evidence: Evidence, at_least: int, side: np.ndarray | None, fold_change: float
+) -> np.ndarray:
+    """Whether r tested conditions changed by this ratio or more, on the asked side."""
+    effect = np.asarray(evidence.effect, float)
+    change = np.abs(effect) if side is None else effect * side[:, None]
+    large = (change >= np.log2(fold_change)) & evidence.p.notna().to_numpy()
+    return large.sum(axis=1) >= at_least
+
+
+def _rth(p: np.ndarray, r: int) -> np.ndarray:
+    return np.sort(p, axis=1)[:, r - 1]
