@@ -22,15 +22,18 @@ _FOCUS_SIGNED = 1.5
 _FOCUS_UNSIGNED = 1.0
 # The false discovery rate at which a pair of contrasts is taken to be correlated.
 _NOISE_LEVEL = 0.002
-# Shared responders raise c^2 by at most this, times their odds; the worst shift is z = 2.
-_RESPONDER_BIAS = 2 * np.exp(-2)
+# Shared responders that the weight fails to remove raise the weighted correlation, but they also
+# widen each contrast's bulk. These are the ratios of the two effects for responders at z = 2.
+_BIAS_SIGNED = np.exp(-2 * _FOCUS_SIGNED / (1 + _FOCUS_SIGNED))
+_BIAS_UNSIGNED = np.exp(-1)
 
 
 def null_correlation(evidence: Evidence) -> np.ndarray:
     """The contrasts' null correlation: `evidence.correlation` if known, or else an estimate.
 
-    An estimate is positive semi-definite. It is exactly zero where it is within noise or two
-    contrasts have fewer than 100 genes in common. Without signs it is never negative.
+    An estimate is positive semi-definite. It is exactly zero where noise and shared responders
+    can explain it, or two contrasts have fewer than 100 genes in common. Without signs it is
+    never negative.
     """
     if evidence.correlation is not None:
         return evidence.correlation.to_numpy(float, copy=True)
@@ -50,41 +53,49 @@ def null_correlation(evidence: Evidence) -> np.ndarray:
 
 
 def _from_scores(scores: np.ndarray, tested: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each pair's correlation, and the p-value of its being zero."""
-    scores = scores / _bulk_scale(scores, tested)
-    weight = tested * np.exp(-_FOCUS_SIGNED * scores**2 / 2)
-    weighted, statistic = _weighted_correlation(scores, weight)
-    return _unweighted(weighted, _FOCUS_SIGNED), 2 * special.ndtr(-np.abs(statistic))
+    """Each pair's correlation, and the p-value of noise and responders alone explaining it."""
+    variance = _bulk_variance(scores, tested, _FOCUS_SIGNED)
+    # In real studies the null variance of the scores is only roughly 1.
+    precision = np.clip(np.nan_to_num(1 / variance - _FOCUS_SIGNED, nan=1), 0.5, 4)
+    scores = scores * np.sqrt(precision)
+    weighted, error = _weighted_correlation(scores, _weight(scores, tested, _FOCUS_SIGNED))
+    unexplained = np.abs(weighted) - _BIAS_SIGNED * _widening(variance, _FOCUS_SIGNED)
+    return _unweighted(weighted, _FOCUS_SIGNED), 2 * special.ndtr(-unexplained / error)
 
 
 def _from_squares(scores: np.ndarray, tested: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The size of each pair's correlation, and the p-value of responders alone explaining it."""
-    weight = tested * np.exp(-_FOCUS_UNSIGNED * scores**2 / 2)
-    centred = scores**2 - (weight * scores**2).sum(axis=0) / weight.sum(axis=0)
-    weighted, statistic = _weighted_correlation(centred, weight)
-
-    # Null genes have a known mean weight; what is lacking from it belongs to responders.
-    null_share = np.sqrt(1 + _FOCUS_UNSIGNED) * weight.sum(axis=0) / tested.sum(axis=0)
-    odds = np.maximum(1 / null_share - 1, 0)
-    explained = _RESPONDER_BIAS * np.sqrt(np.outer(odds, odds))
-    p = special.ndtr(-statistic * (1 - explained / weighted))
-    return _unweighted(np.sqrt(np.maximum(weighted, 0)), _FOCUS_UNSIGNED), p
+    """As `_from_scores`, for scores without signs: only a correlation's size can be told."""
+    variance = _bulk_variance(scores, tested, _FOCUS_UNSIGNED)
+    weight = _weight(scores, tested, _FOCUS_UNSIGNED)
+    weighted, error = _weighted_correlation(scores**2 - variance, weight)
+    unexplained = weighted - _BIAS_UNSIGNED * _widening(variance, _FOCUS_UNSIGNED)
+    size = np.sqrt(np.maximum(weighted, 0))
+    return _unweighted(size, _FOCUS_UNSIGNED), special.ndtr(-unexplained / error)
 
 
-def _bulk_scale(scores: np.ndarray, tested: np.ndarray) -> np.ndarray:
-    """Each contrast's null standard deviation, which in real studies is only roughly 1."""
-    weight = tested * np.exp(-_FOCUS_SIGNED * scores**2 / 2)
-    precision = weight.sum(axis=0) / (weight * scores**2).sum(axis=0) - _FOCUS_SIGNED
-    return np.clip(np.nan_to_num(precision, nan=1), 0.5, 4) ** -0.5
+def _weight(scores: np.ndarray, tested: np.ndarray, focus: float) -> np.ndarray:
+    return tested * np.exp(-focus * scores**2 / 2)
+
+
+def _bulk_variance(scores: np.ndarray, tested: np.ndarray, focus: float) -> np.ndarray:
+    """Each contrast's weighted mean square, which is 1 / (1 + g) if no gene responds."""
+    weight = _weight(scores, tested, focus)
+    return (weight * scores**2).sum(axis=0) / weight.sum(axis=0)
+
+
+def _widening(variance: np.ndarray, focus: float) -> np.ndarray:
+    """For each pair, the geometric mean of the relative excess of the two bulk variances."""
+    excess = np.maximum((1 + focus) * variance - 1, 0)
+    return np.sqrt(np.outer(excess, excess))
 
 
 def _weighted_correlation(values: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Correlations about zero with the weights w_i w_j, and each over its standard error."""
+    """Correlations about zero with the weights w_i w_j, and their standard errors."""
     terms = weight * values
-    products = terms.T @ terms
     spread = (terms * values).T @ weight
+    scale = np.sqrt(spread * spread.T)
     squares = terms**2
-    return products / np.sqrt(spread * spread.T), products / np.sqrt(squares.T @ squares)
+    return terms.T @ terms / scale, np.sqrt(squares.T @ squares) / scale
 
 
 def _unweighted(weighted: np.ndarray, focus: float) -> np.ndarray:
