@@ -1,0 +1,1 @@
+"""The numerics of `riut`, the relaxed intersection-union test."""
