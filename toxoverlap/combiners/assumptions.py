@@ -1,56 +1,19 @@
 """Whether the design allows what a combiner assumes, and saying so when it does not."""
 
 import logging
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from toxoverlap.combiners.faults import blame
+from toxoverlap.combiners.links import ZERO, Links
 from toxoverlap.combiners.registry import Method
 from toxoverlap.combiners.request import Request, make_request
 from toxoverlap.evidence import Evidence
 
 logger = logging.getLogger(__name__)
-
-_ZERO = 1e-9
-
-
-@dataclass(frozen=True)
-class Links:
-    """Which pairs of contrasts are dependent. Nothing is estimated until it is asked for."""
-
-    evidence: Evidence
-
-    @cached_property
-    def correlation(self) -> np.ndarray:
-        """From the design, or else estimated from the genes; zero on the diagonal."""
-        known = self.evidence.correlation
-        if known is None:
-            from toxoverlap.dependence import null_correlation
-
-            known = null_correlation(self.evidence)
-        return _off_diagonal(known)
-
-    @cached_property
-    def dependent(self) -> np.ndarray:
-        """Correlated effects or a shared variance estimate: either ties two p-values together."""
-        linked = np.abs(self.correlation) > _ZERO
-        shared = self.evidence.variance_correlation
-        return linked if shared is None else linked | (_off_diagonal(shared) > _ZERO)
-
-    def breaking(self, assumption: str | np.ndarray, direction: str) -> np.ndarray:
-        """The pairs, as rows of two positions, that break an assumption."""
-        if isinstance(assumption, np.ndarray):
-            return np.argwhere(np.triu(self.dependent & assumption))
-        if assumption == "independent":
-            return np.argwhere(np.triu(self.dependent))
-        # Two-sided p-values are positively dependent whatever the sign of the correlation.
-        if assumption == "positive" and direction != "any":
-            return np.argwhere(np.triu(self.correlation < -_ZERO))
-        return np.empty((0, 2), int)
 
 
 def check_question(
@@ -105,7 +68,7 @@ def _breach(request: Request, links: Links, assumption: str | np.ndarray, pairs:
     strengths = links.correlation[tuple(pairs.T)]
     worst = np.abs(strengths).argmax()
     first, second = request.evidence.p.columns[pairs[worst]]
-    if abs(strengths[worst]) <= _ZERO:
+    if abs(strengths[worst]) <= ZERO:
         link = "share one estimate of the variance"
     elif request.evidence.correlation is None:
         link = f"appear correlated (about {strengths[worst]:.2f}, estimated from the genes)"
@@ -139,9 +102,3 @@ def _rehearse(request: Request) -> None:
         request.combiner.run(empty, request.question, **request.options)
     finally:
         logging.disable(before)
-
-
-def _off_diagonal(matrix: pd.DataFrame | np.ndarray) -> np.ndarray:
-    values = np.array(matrix, float)
-    np.fill_diagonal(values, 0)
-    return values

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from toxoverlap.combiners import bonferroni, simes, support
-from toxoverlap.combiners.assumptions import Links, review
+from toxoverlap.combiners.assumptions import review
 from toxoverlap.combiners.bound import lower_bound
 from toxoverlap.combiners.contract import Combined
 from toxoverlap.combiners.faults import blame, per_gene, probabilities
+from toxoverlap.combiners.links import Links
 from toxoverlap.combiners.registry import Method
 from toxoverlap.combiners.request import Request, make_request
 from toxoverlap.evidence import Evidence

@@ -40,7 +40,8 @@ def locate(method: str | os.PathLike[str]) -> Location:
 
 def locations() -> dict[str, Location]:
     """Every known name, in alphabetical order."""
-    return dict(sorted({**entry_points(), **drop_ins(), **built_in()}.items()))
+    found: dict[str, Location] = {**entry_points(), **drop_ins(), **built_in()}
+    return dict(sorted(found.items()))
 
 
 def plugin_files(method: str) -> list[Path]:

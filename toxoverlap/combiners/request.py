@@ -2,7 +2,7 @@
 
 import inspect
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, get_args
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 
 from toxoverlap.combiners.conjunction import require_signs
 from toxoverlap.combiners.contract import Combiner, Direction, ErrorRate, Question
+from toxoverlap.combiners.options import is_number
 from toxoverlap.combiners.registry import Method, find
 from toxoverlap.errors import InputError, listing, require_choice, suggestion
 from toxoverlap.evidence import Evidence
@@ -61,10 +62,6 @@ def make_request(
     r = _at_least(at_least, evidence.p.shape[1])
     question = Question(r, direction, error, float(alpha), int(seed))
     return Request(evidence, combiner, question, options, _fold_change(min_fold_change, evidence))
-
-
-def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value))
 
 
 def _check_options(combiner: Combiner, options: dict[str, Any]) -> None:
