@@ -1,0 +1,51 @@
+"""Samples that a matrix holds twice, under one name or under two."""
+
+import logging
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.errors import InputError, listing
+
+log = logging.getLogger(__name__)
+
+_FEWEST_GENES = 10  # With fewer, two samples can agree by chance.
+_BLOCK_CELLS = 1_000_000
+
+
+def require_distinct(names: Iterable[object], what: str, source: str) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(
+            f"{source} has the {what} {listing(repeated)} more than once. "
+            f"Give each {what} a name of its own, or remove the duplicate."
+        )
+
+
+def warn_of_copies(values: pd.DataFrame, source: str) -> None:
+    """A sample pasted twice passes for a replicate and makes p-values too small."""
+    array = values.to_numpy(float)
+    if len(array) < _FEWEST_GENES:
+        return
+    # A random sum of each column's bits finds the candidates in one pass.
+    weights = np.random.default_rng(0).integers(2**63, size=(len(array), 1), dtype=np.uint64) | 1
+    sums = np.zeros(array.shape[1], np.uint64)
+    step = max(1, _BLOCK_CELLS // max(1, array.shape[1]))
+    for start in range(0, len(array), step):
+        bits = array[start : start + step].view(np.uint64)
+        sums += ((bits ^ (bits >> 32)) * weights[start : start + step]).sum(axis=0)
+    alike = defaultdict(list)
+    for column, total in enumerate(sums.tolist()):
+        alike[total].append(column)
+    copies = [
+        f"{values.columns[first]} = {values.columns[other]}"
+        for first, *others in alike.values()
+        for other in others
+        if np.array_equal(array[:, first], array[:, other], equal_nan=True)
+    ]
+    if copies:
+        log.warning(
+            f"{source} has samples with identical values: {listing(copies)}. A duplicate counts "
+            "as a replicate and makes p-values too small; leave it out of the sample sheet."
+        )

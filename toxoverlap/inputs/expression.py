@@ -1,0 +1,247 @@
+"""The expression matrix: genes by samples, and what its file says about both."""
+
+import logging
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.errors import InputError, listing
+from toxoverlap.inputs import columns, identifiers, numbers, soft
+from toxoverlap.inputs.annotation import gene_columns, long_table
+from toxoverlap.inputs.duplicates import require_distinct, warn_of_copies
+from toxoverlap.inputs.scale import resolve_scale
+from toxoverlap.inputs.table import Table, open_table
+
+log = logging.getLogger(__name__)
+
+# What HTSeq and STAR count beside the genes, and a spreadsheet's total.
+_SUMMARY = re.compile(
+    r"(__)?(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
+    r"|N_(unmapped|multimapping|noFeature|ambiguous)|(?i:(grand )?total)"
+)
+_DOSE_ROW = ("dose", "doses", "concentration")
+_CHROMOSOME = re.compile(r"chr|chrom|chromosome(name)?|seqnames?")
+_POSITION = re.compile(r"(gene|tx)?(start|end|stop)(position|bp)?|strand|width")
+_DESCRIPTIVE = re.compile(
+    r"(gene|transcript|tx|effective|eff|exon)?length|(gene)?(description|title|biotype|type)"
+    r"|gc(content|percent)|taxid"
+)
+_FEWEST_NUMBERS = 0.1  # A column with a greater share of numbers is a sample with errors in it.
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """An expression matrix with its context.
+
+    Attributes:
+        values: Genes by samples.
+        scale: `counts`, `log2` or `linear`.
+        samples: A sample sheet from the file itself: GEO's titles and characteristics, or
+            BMDExpress's doses.
+        annotation: `feature`, `symbol` and `entrez` from columns beside the samples.
+    """
+
+    values: pd.DataFrame
+    scale: str
+    samples: pd.DataFrame | None = None
+    annotation: pd.DataFrame | None = None
+
+
+def read_expression(path: str | Path, *, sheet: str | None = None) -> pd.DataFrame:
+    """Read a matrix as floats, genes by samples, with its labels as text.
+
+    The file may be delimited text, gzip, an .xlsx workbook (`sheet` names the sheet) or a GEO
+    series matrix. Annotation columns and summary rows are left out. Of rows with the same id,
+    the one with the highest mean is kept.
+    """
+    return _read(open_table(path, sheet=sheet))[0]
+
+
+def read_matrix(path: str | Path, *, sheet: str | None = None, scale: str = "auto") -> Matrix:
+    """As `read_expression`, with the scale resolved and the file's own sheet and annotation."""
+    values, samples, annotation = _read(open_table(path, sheet=sheet))
+    return Matrix(values, resolve_scale(values, scale, str(path)), samples, annotation)
+
+
+def _read(table: Table) -> tuple[pd.DataFrame, pd.DataFrame | None, pd.DataFrame | None]:
+    _require_rows(table)
+    id_column = identifiers.first_id_column(table)
+    sample_columns = _sample_columns(table, id_column)
+    names = pd.Index([table.header[column] for column in sample_columns], dtype=str)
+    _check_names(table, id_column, names)
+    samples = _own_sheet(table, id_column, sample_columns, names)
+    beside = sorted(set(range(id_column + 1, len(table.header))) - set(sample_columns))
+    genes = gene_columns(table, beside)
+
+    lines, (ids, *labels), values = table.read(
+        text=[id_column, *genes.values()], numeric=sample_columns
+    )
+    keep = identifiers.named_rows(table, ids, lines) & ~_summary_rows(ids, table.source)
+    if _has_dose_row(table, id_column):
+        keep[0] = False
+    if not keep.any():
+        raise InputError(f"{table.source} has no genes. Give one row per gene.")
+    means = _row_means(table, values, lines, sample_columns)
+    rows = np.flatnonzero(keep)
+    index = pd.Index(ids, dtype=str, name="gene")
+    rule = "the row with the highest mean"
+    rows = rows[
+        identifiers.settle_repeats(index[rows], means[rows], rule=rule, source=table.source)
+    ]
+    identifiers.warn_of_dates(ids, table.source)
+
+    frame = pd.DataFrame(_compact(values, rows), index[rows], names, copy=False)
+    warn_of_copies(frame, table.source)
+    if not genes:
+        return frame, samples, None
+    kept = {kind: [cells[row] for row in rows] for kind, cells in zip(genes, labels, strict=True)}
+    return frame, samples, long_table(frame.index.tolist(), kept, table.source)
+
+
+def _require_rows(table: Table) -> None:
+    if table.head:
+        return
+    for _ in table.rows:  # A series matrix that is cut short says so at its end.
+        pass
+    if table.preamble:
+        raise InputError(
+            f"{table.source} is a GEO series matrix with an empty table, as RNA-seq series have. "
+            "Download the counts from the series' supplementary files and give those as "
+            "`expression`; this file can serve as `samples`."
+        )
+    raise InputError(f"{table.source} has a header but no genes. Give one row per gene.")
+
+
+def _sample_columns(table: Table, id_column: int) -> list[int]:
+    """The columns that are neither annotation by name nor text by content."""
+    keys = [columns.key(name) for name in table.header]
+    located = any(map(_CHROMOSOME.fullmatch, keys))  # Otherwise Start and End may be time points.
+    samples, known, unknown = [], [], []
+    for column in range(id_column + 1, len(keys)):
+        name, key, cells = table.header[column], keys[column], table.peek(column)
+        numeric = sum(map(numbers.looks_numeric, cells))
+        if not name and not cells:
+            continue
+        if (
+            (columns.names_ids(name) and not (numeric and key.startswith(("sample", "ref"))))
+            or columns.names_symbols(name)
+            or columns.names_gene_names(name)
+            or columns.names_entrez(name)
+            or _DESCRIPTIVE.fullmatch(key)
+            or _CHROMOSOME.fullmatch(key)
+            or (located and _POSITION.fullmatch(key))
+        ):
+            known.append(name)
+        elif numeric < _FEWEST_NUMBERS * len(cells):
+            unknown.append(name or f"column {column + 1}")
+        elif not name:
+            raise InputError(
+                f"{table.source}: column {column + 1} has numbers but no name. "
+                "Name its sample in the header, or remove it."
+            )
+        else:
+            samples.append(column)
+    if not samples:
+        raise InputError(
+            f"{table.source} has no column of numbers; its columns are {listing(table.header)}. "
+            "Give gene ids in the first column and one column per sample, separated by tabs, "
+            "commas or semicolons."
+        )
+    if known:
+        log.info(f"In {table.source}, these columns are annotation, not samples: {listing(known)}.")
+    if unknown:
+        log.warning(
+            f"In {table.source}, these columns hold text and were not read as samples: "
+            f"{listing(unknown)}."
+        )
+    return samples
+
+
+def _check_names(table: Table, id_column: int, names: pd.Index) -> None:
+    corner = table.header[id_column]
+    if table.shifted and id_column == 0 and table.header[1] not in names:
+        name = table.header[1]
+        if all(map(numbers.looks_numeric, table.peek(1))) and columns.key(name) in ("gene", "id"):
+            raise InputError(
+                f"{table.source}: the header starts with '{name}' but is one cell shorter than "
+                "the rows, so a sample has no name. Name every column."
+            )
+    if corner and not columns.names_ids(corner) and all(map(numbers.looks_numeric, names)):
+        problem = (
+            f"The first row of {table.source} ('{corner}', {listing(names, most=3)}) looks like "
+            "a gene and not like a header."
+        )
+        if not names.is_unique or not all(map(str.isdigit, names)):
+            raise InputError(f"{problem} Add a header row: `gene`, then the sample names.")
+        log.warning(f"{problem} It was read as the sample names; add a header if it is not.")
+    require_distinct(names, "sample", table.source)
+
+
+def _has_dose_row(table: Table, id_column: int) -> bool:
+    label = re.sub(r"[(\[].*", "", table.head[0][1][id_column])
+    return columns.key(label) in _DOSE_ROW
+
+
+def _own_sheet(
+    table: Table, id_column: int, sample_columns: list[int], names: pd.Index
+) -> pd.DataFrame | None:
+    if table.preamble:
+        found = soft.describe_samples(
+            table.preamble, table.delimiter or "\t", len(names), table.source
+        )
+        sheet = pd.DataFrame(found, names.rename("sample"), dtype=str)
+        if "geo_accession" not in sheet:
+            return sheet
+        accessions = sheet.pop("geo_accession")
+        # The lines above the table follow the accessions, even if its columns were reordered.
+        if set(accessions) == set(names):
+            sheet = sheet.set_axis(pd.Index(accessions, name="sample")).loc[sheet.index]
+        return sheet
+    if not _has_dose_row(table, id_column):
+        return None
+    log.info(f"The first row of {table.source} holds the doses, as in BMDExpress, and is no gene.")
+    doses = [table.head[0][1][column] for column in sample_columns]
+    if table.notation(sample_columns).decimal == ",":
+        doses = [dose.replace(".", "").replace(",", ".") for dose in doses]
+    return pd.DataFrame({"dose": doses}, names.rename("sample"), dtype=str)
+
+
+def _summary_rows(ids: list[str], source: str) -> np.ndarray:
+    summary = np.fromiter((bool(_SUMMARY.fullmatch(label)) for label in ids), bool, len(ids))
+    if summary.any():
+        found = listing(ids[row] for row in np.flatnonzero(summary))
+        log.warning(f"The summary rows {found} of {source} are not genes and were left out.")
+    return summary
+
+
+def _row_means(
+    table: Table, values: np.ndarray, lines: np.ndarray, sample_columns: list[int]
+) -> np.ndarray:
+    """Each row's mean over its values, found in blocks. An infinite value is refused."""
+    means = np.empty(len(values))
+    step = max(1, 1_000_000 // values.shape[1])
+    for start in range(0, len(values), step):
+        block = values[start : start + step]
+        if (infinite := np.isinf(block)).any():
+            row, column = np.argwhere(infinite)[0]
+            raise InputError(
+                f"{table.place(lines[start + row], sample_columns[column])}: the value is "
+                "infinite. If it is the logarithm of zero, give the values before the logarithm; "
+                "otherwise write NA."
+            )
+        present = ~np.isnan(block)
+        with np.errstate(all="ignore"):
+            means[start : start + step] = block.sum(axis=1, where=present) / present.sum(axis=1)
+    return means
+
+
+def _compact(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`values[rows]` for ascending rows, without a second copy of the matrix."""
+    if len(rows) < len(values):
+        for start in range(0, len(rows), 256):
+            part = rows[start : start + 256]
+            values[start : start + len(part)] = values[part]
+    return values[: len(rows)]

@@ -1,0 +1,128 @@
+"""An organism's KEGG pathways, from the REST API, as one GMT file."""
+
+import logging
+import os
+import re
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+
+from toxoverlap.errors import InputError
+from toxoverlap.files import write_text
+from toxoverlap.inputs.download import DownloadError, download, shown
+from toxoverlap.inputs.gene_sets import RELEASE_LINE, SYMBOL_LINE
+from toxoverlap.inputs.text import read_text
+
+log = logging.getLogger(__name__)
+
+BASE_URL = "https://rest.kegg.jp"
+PAUSE_SECONDS = 0.35  # KEGG allows three calls a second.
+TERMS_OF_USE = (
+    "KEGG's REST API is for academic use only, and its data may not be passed on. "
+    "WikiPathways (CC0) is an open alternative."
+)
+
+
+def fetch_kegg(organism: str, target: str | Path, *, base_url: str | None = None) -> None:
+    """Write the pathways with Entrez members, their symbols and the release, unless `target` exists.
+
+    `organism` is KEGG's code, such as `rno`, `mmu` or `hsa`.
+    """
+    if not re.fullmatch("[a-z]{3,4}", organism):
+        raise InputError(
+            f"'{organism}' is not a KEGG organism code. Use one such as rno (rat), mmu (mouse), "
+            "hsa (human) or dre (zebrafish)."
+        )
+    if Path(target).exists():
+        return
+    log.warning(TERMS_OF_USE)
+    base = (base_url or os.environ.get("TOXOVERLAP_KEGG_URL") or BASE_URL).rstrip("/")
+    pathway, gene = rf"(path:)?{organism}\d{{5}}", rf"{organism}:\S+"
+    try:
+        names = _rows(f"{base}/list/pathway/{organism}", rf"{pathway}\t.+")
+        links = _rows(f"{base}/link/pathway/{organism}", rf"{gene}\t{pathway}")
+        ids = _rows(f"{base}/conv/{organism}/ncbi-geneid", rf"ncbi-geneid:\d+\t{gene}")
+        genes = _optional(f"{base}/list/{organism}", rf"{gene}\t.*", "gene symbols")
+        info = _optional(f"{base}/info/{organism}", ".*", "release")
+    except DownloadError as error:
+        hint = f" Is '{organism}' the organism's KEGG code?" if error.status in (400, 404) else ""
+        raise InputError(
+            f"{error}{hint} Without a connection, run once on a machine that has one, or put any "
+            f"GMT file of KEGG's pathways at {target}."
+        ) from None
+
+    entrez = {kegg_id: _bare(number) for number, kegg_id in ids}
+    members = defaultdict(set)
+    for kegg_id, pathway_id in links:
+        if kegg_id in entrez:
+            members[_bare(pathway_id)].add(entrez[kegg_id])
+    if unknown := {kegg_id for kegg_id, _ in links} - entrez.keys():
+        log.info(f"{len(unknown):,} genes of KEGG's pathways have no Entrez id and were left out.")
+    lines = [
+        "\t".join([name, pathway_id, *sorted(members[pathway_id], key=int)])
+        for pathway_id, name in _pathway_names(names).items()
+        if members[pathway_id]
+    ]
+    if not lines:
+        raise InputError(
+            f"The replies of {shown(base)} give no pathway with genes for '{organism}'. "
+            f"Try again later, or put a GMT file of KEGG's pathways at {target}."
+        )
+    if release := re.search(r"Release +(\S.*)", "\n".join(map(" ".join, info))):
+        lines.append(f"{RELEASE_LINE}\tKEGG {release[1].strip()}")
+    symbols = {entrez[row[0]]: _symbol(row[-1]) for row in genes if row[0] in entrez}
+    for member in sorted(set().union(*members.values()), key=int):
+        if symbols.get(member):
+            lines.append(f"{SYMBOL_LINE}\t{member}\t{symbols[member]}")
+    write_text(target, "\n".join(lines) + "\n")
+
+
+def _rows(url: str, form: str) -> list[list[str]]:
+    """The cells of a reply whose every line must have this form."""
+
+    def check(path: Path) -> None:
+        for number, line in enumerate(read_text(path).split("\n"), 1):
+            if line.strip() and not re.fullmatch(form, line):
+                raise InputError(f"line {number} of {path} is not in KEGG's format")
+
+    time.sleep(PAUSE_SECONDS)
+    with tempfile.TemporaryDirectory() as folder:
+        reply = Path(folder) / "reply"
+        try:
+            download(url, reply, check=check)
+        except DownloadError as error:
+            message = f"Could not download {shown(url)}: {error.reason}."
+            raise DownloadError(message, error.reason, error.status) from None
+        return [line.split("\t") for line in read_text(reply).split("\n") if line.strip()]
+
+
+def _optional(url: str, form: str, what: str) -> list[list[str]]:
+    """A reply that a mirror may lack. Any other failure stops, or its gap would be kept for good."""
+    try:
+        return _rows(url, form)
+    except DownloadError as error:
+        if error.status not in (400, 404):
+            raise
+        log.warning(f"{error} The KEGG pathways were saved without their {what}.")
+        return []
+
+
+def _bare(identifier: str) -> str:
+    return identifier.rpartition(":")[2]
+
+
+def _pathway_names(rows: list[list[str]]) -> dict[str, str]:
+    """Names without the species that ends every one. A name can hold ` - ` itself."""
+    names = {_bare(row[0]): row[1].strip() for row in rows}
+    endings = {name.rpartition(" - ")[2] for name in names.values()}
+    if len(endings) > 1:
+        return names
+    return {key: name.rpartition(" - ")[0] or name for key, name in names.items()}
+
+
+def _symbol(text: str) -> str:
+    """The first name in `symbol, alias; description`. Some genes have only a description."""
+    names, divided, _ = text.partition(";")
+    symbol = names.split(",")[0].strip()
+    return symbol if divided and " " not in symbol else ""

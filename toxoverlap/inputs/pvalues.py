@@ -1,0 +1,98 @@
+"""A table of p-values, genes by conditions."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.errors import InputError, listing
+from toxoverlap.inputs import columns, identifiers, numbers
+from toxoverlap.inputs.duplicates import require_distinct
+from toxoverlap.inputs.table import Table, open_table
+
+log = logging.getLogger(__name__)
+
+ADJUSTED = ("padj", "adjpval", "adjpvalue", "adjustedpvalue", "padjust", "fdr", "qvalue", "qval")
+WHY_NOT_ADJUSTED = (
+    "Adjusted p-values depend on all the other genes and are not uniform under the null, so "
+    "combining them gives no known error rate. Export the unadjusted p-values."
+)
+
+
+def read_pvalues(path: str | Path, *, sheet: str | None = None) -> pd.DataFrame:
+    """Floats in [0, 1], NaN where missing. A repeated gene gets its largest p-values."""
+    table = open_table(path, sheet=sheet)
+    id_column = identifiers.first_id_column(table)
+    conditions = _condition_columns(table, id_column)
+    lines, (ids,), values = table.read(text=[id_column], numeric=conditions)
+    named = identifiers.named_rows(table, ids, lines)
+    require_probabilities(table, values, lines, conditions)
+    identifiers.warn_of_dates(ids, table.source)
+    names = pd.Index([table.header[column] for column in conditions], dtype=str)
+    frame = pd.DataFrame(values, pd.Index(ids, dtype=str, name="gene"), names)[named]
+    if frame.index.is_unique:
+        return frame
+    identifiers.warn_of_repeats(
+        frame.index[frame.index.duplicated()],
+        rule="the largest p-value of each condition",
+        source=table.source,
+    )
+    return frame.groupby(level=0, sort=False).max()
+
+
+def require_probabilities(
+    table: Table, values: np.ndarray, lines: np.ndarray, positions: Sequence[int]
+) -> None:
+    if (outside := (values < 0) | (values > 1)).any():
+        row, column = np.argwhere(outside)[0]
+        raise InputError(
+            f"{table.place(lines[row], positions[column])}: {values[row, column]:.10g} is not a "
+            "p-value, because it lies outside [0, 1]. Give plain p-values, not their logarithms "
+            "or test statistics."
+        )
+
+
+def _condition_columns(table: Table, id_column: int) -> list[int]:
+    conditions, labels = [], []
+    for column in range(id_column + 1, len(table.header)):
+        name, cells = table.header[column], table.peek(column)
+        # A column lost by mistake would change the question, so only a name can excuse one.
+        descriptive = columns.names_ids(name) or columns.names_symbols(name)
+        descriptive = descriptive or columns.key(name) in ("description", "biotype")
+        if columns.names_entrez(name) or (
+            descriptive and 2 * sum(map(numbers.looks_numeric, cells)) <= len(cells)
+        ):
+            labels.append(name)
+        elif name:
+            conditions.append(column)
+        elif cells:
+            raise InputError(f"{table.source}: column {column + 1} has no name. Name or remove it.")
+    names = [table.header[column] for column in conditions]
+    if not names:
+        raise InputError(
+            f"{table.source} has no column of p-values; its columns are {listing(table.header)}. "
+            "Give gene ids in the first column and one column per condition."
+        )
+    corner = table.header[id_column]
+    if corner and not columns.names_ids(corner) and all(map(_looks_like_p, names)):
+        raise InputError(
+            f"The first row of {table.source} ('{corner}', {listing(names, most=3)}) looks like "
+            "a gene and not like a header. Add a header row: `gene`, then the conditions."
+        )
+    require_distinct(names, "column", table.source)
+    if adjusted := [name for name in names if columns.key(name).startswith(ADJUSTED)]:
+        raise InputError(
+            f"{table.source} has adjusted p-values in {listing(adjusted)}. {WHY_NOT_ADJUSTED}"
+        )
+    if labels:
+        log.info(f"In {table.source}, these columns are annotation: {listing(labels)}.")
+    return conditions
+
+
+def _looks_like_p(cell: str) -> bool:
+    try:
+        return numbers.is_missing(cell) or 0 <= float(cell.replace(",", ".")) <= 1
+    except ValueError:
+        return False
