@@ -10,7 +10,9 @@ _ID_WORDS = (
 _ID = re.compile(f"({_ID_WORDS}){{1,5}}")
 _SYMBOL = re.compile(r"(official|approved|hgnc|mgi|rgd)?(gene)?symbols?|ilmngene")
 _GENE_NAME = re.compile(r"(external|associated)?gene(short)?name")
-_ENTREZ = re.compile(r".*entrez(?!.*(name|symbol|description)).*|ncbi(gene)?(id)?|locuslink(id)?")
+_ENTREZ = re.compile(
+    r".*entrez(?!(gene)?(name|symbol|description|accession)).*|ncbi(gene)?(id)?|locuslink(id)?"
+)
 
 
 def key(name: str) -> str:

@@ -25,7 +25,7 @@ TERMS_OF_USE = (
 
 
 def fetch_kegg(organism: str, target: str | Path, *, base_url: str | None = None) -> None:
-    """Write the pathways with Entrez members, their symbols and the release, unless `target` exists.
+    """Write the pathways with Entrez members, symbols and the release, unless `target` exists.
 
     `organism` is KEGG's code, such as `rno`, `mmu` or `hsa`.
     """
@@ -98,7 +98,7 @@ def _rows(url: str, form: str) -> list[list[str]]:
 
 
 def _optional(url: str, form: str, what: str) -> list[list[str]]:
-    """A reply that a mirror may lack. Any other failure stops, or its gap would be kept for good."""
+    """A reply that a mirror may lack. Other failures stop, or the gap would be kept for good."""
     try:
         return _rows(url, form)
     except DownloadError as error:

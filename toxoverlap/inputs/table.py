@@ -1,4 +1,4 @@
-"""Any table, from text or a workbook, as a header and a stream of rows. Every reader starts here."""
+"""Any table, from text or a workbook, as a header and a stream of rows."""
 
 import logging
 import re
