@@ -1,0 +1,1 @@
+"""The numerics of the `joint` combiner. docs/joint.md describes the model."""

@@ -1,0 +1,40 @@
+"""Products of polynomials, whose coefficients run along the first axis of an array.
+
+With a and b a condition's densities without and with a response, the k-th coefficient of the
+product of all (a + b x) is the sum over every way for k conditions to respond. It takes n^2 steps
+where listing the patterns would take 2^n.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+
+def multiply(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    size = len(first)
+    product = np.empty((size + len(second) - 1, *first.shape[1:]))
+    np.multiply(first, second[0], out=product[:size])
+    for power in range(1, len(second)):
+        np.multiply(first[-1], second[power], out=product[size + power - 1])
+        product[power : size + power - 1] += first[:-1] * second[power]
+    return product
+
+
+def running_products(factors: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """The first factor, the product of the first two, and so on."""
+    return list(accumulate(factors, multiply))
+
+
+def factor_gradients(
+    factors: Sequence[np.ndarray], products: list[np.ndarray], weights: np.ndarray
+) -> list[np.ndarray]:
+    """The derivatives of sum_k weights_k product_k in each factor's coefficients."""
+    gradients = []
+    for factor, before in zip(factors[:0:-1], products[-2::-1], strict=True):
+        shifted = [weights[power : power + len(before)] for power in range(len(factor))]
+        gradients.append(np.stack([np.einsum("k...,k...->...", part, before) for part in shifted]))
+        weights = shifted[0] * factor[0]
+        for part, coefficient in zip(shifted[1:], factor[1:], strict=True):
+            weights += part * coefficient
+    return [weights, *gradients[::-1]]

@@ -1,0 +1,59 @@
+"""The weights of a mixture whose components are known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_MOST_STEPS = 200
+_TOLERANCE = 1e-6
+
+
+class Proportions(NamedTuple):
+    weights: np.ndarray
+    steps: int
+    converged: bool
+
+
+def fit_proportions(
+    likelihood: np.ndarray, pseudo_counts: np.ndarray, counts: np.ndarray | None = None
+) -> Proportions:
+    """Maximise sum_g counts_g log(likelihood_g . w) + sum_k pseudo_counts_k log w_k.
+
+    With positive pseudo-counts this is strictly concave, so the maximum is unique. EM would take
+    thousands of steps where components overlap; this is a primal-dual Newton method. The weights
+    are left free and charged for their sum, which makes them add up to one at the maximum.
+    """
+    counts = np.ones(len(likelihood)) if counts is None else counts
+    total = counts.sum() + pseudo_counts.sum()
+    weights = np.full(len(pseudo_counts), 1 / len(pseudo_counts))
+    for _ in range(10):
+        weights = (weights * (counts / (likelihood @ weights) @ likelihood) + pseudo_counts) / total
+    # The curvature only steers, so single precision will do for the one costly product.
+    coarse = np.where(likelihood > 1e-12, likelihood, 0).astype(np.float32)
+    slack = np.full(len(weights), total / 10)
+    for step in range(1, _MOST_STEPS + 1):
+        fitted = likelihood @ weights
+        gradient = counts / fitted @ likelihood - total
+        scaled = coarse * (np.sqrt(counts) / fitted).astype(np.float32)[:, None]
+        curvature = (scaled.T @ scaled).astype(float)
+        curvature[np.diag_indices_from(curvature)] *= 1 + 1e-6
+        barrier = np.maximum(pseudo_counts, 0.2 * np.median(weights * slack - pseudo_counts))
+        ascent = gradient + barrier / weights
+        move = np.linalg.solve(curvature + np.diag(slack / weights), ascent)
+        if (barrier == pseudo_counts).all() and ascent @ move < _TOLERANCE:
+            return Proportions(weights / weights.sum(), step, True)
+        slack_move = (barrier - slack * move) / weights - slack
+        length, change = _longest_step(weights, move), likelihood @ move / fitted
+        while length > 1e-8 and (
+            counts @ np.log1p(length * change) + barrier @ np.log1p(length * move / weights)
+            < total * length * move.sum()
+        ):
+            length /= 2
+        weights = weights + length * move
+        slack = slack + _longest_step(slack, slack_move) * slack_move
+    return Proportions(weights / weights.sum(), _MOST_STEPS, False)
+
+
+def _longest_step(values: np.ndarray, move: np.ndarray) -> float:
+    """The share of the move, at most all of it, that keeps the values well above zero."""
+    return 0.95 / max(0.95, np.max(-move / values))
