@@ -1,25 +1,28 @@
 """The relaxed intersection-union test of Deng, Xu and Wang (2008). See docs/riut.md."""
 
 import logging
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from toxoverlap.combiners.berger import berger
-from toxoverlap.combiners.conjunction import count_tested, with_direction
+from toxoverlap.combiners.bonferroni import bonferroni
+from toxoverlap.combiners.conjunction import count_tested, partial_conjunction, with_direction
 from toxoverlap.combiners.contract import Combined, Dependence, Question, combiner
 from toxoverlap.combiners.request import is_number
 from toxoverlap.errors import InputError
 from toxoverlap.evidence import Evidence
 from toxoverlap.relaxed import mixture
 from toxoverlap.relaxed.blocks import NullModel, independent_model, null_model
-from toxoverlap.relaxed.shares import bootstrap_lambda, product_weights, responding_share
+from toxoverlap.relaxed.shares import bootstrap_lambda
 
 logger = logging.getLogger(__name__)
 
 FEWEST_GENES = 100
-MOST_CONDITIONS = 100
+# With more, the counts no longer tell r - 1 responses from r well enough to hold the error rate.
+MOST_CONDITIONS = 50
 
 Lambda = float | str
 
@@ -65,37 +68,44 @@ def riut(
     conditions = p.shape[1]
     tested = count_tested(p)
     sizes = _sizes_to_fit(tested, conditions, question.at_least)
-    cautious = berger.run(evidence, question)
     if not sizes:
-        return Combined(cautious.p, side=cautious.side, details={"fallback": "berger"})
+        return replace(berger(evidence, question), details={"fallback": "berger"})
     if step_up:
         return Combined(_step_up(p, lambda_), details={"step_up": True})
 
     model = null_model(evidence) if uses_design else independent_model(conditions)
     cutoffs = _cutoffs(p[np.isin(tested, sizes)], lambda_)
-    weights = _weights(p, tested, sizes, question.at_least, model, cutoffs)
-    directional = question.direction != "any"
-    chances = mixture.NullChances(model, sides=1 if directional else 2)
+
+    def test_complete(values: np.ndarray) -> np.ndarray:
+        own_cutoffs = cutoffs[: values.shape[1]]
+        if question.direction != "any":
+            return mixture.directed_p(values, question.at_least, own_cutoffs, model)
+        if conditions == question.at_least == 2 and model.independent:
+            return mixture.published_p(values, own_cutoffs)
+        return mixture.relaxed_p(values, question.at_least, own_cutoffs, model, sides=2)
 
     def test(values: np.ndarray) -> np.ndarray:
-        decisive = np.sort(values, axis=1)[:, question.at_least - 1]
-        relaxed = np.ones(len(values))
-        for size, shares in weights.items():
-            genes, spare = tested == size, size - question.at_least
-            null = mixture.null_weights(shares, spare, directional=directional)
-            relaxed[genes] = chances.tail(decisive[genes], null, spare)
-        return relaxed
+        # Berger's p-value is the upper limit, and stays for the genes without a fit.
+        result = partial_conjunction(bonferroni, values, question.at_least)
+        for size in sizes:
+            genes = tested == size
+            result[genes] = np.minimum(result[genes], test_complete(_tested_values(values[genes])))
+        return result
 
-    relaxed, _ = with_direction(test, evidence, question.direction)
+    relaxed, side = with_direction(test, evidence, question.direction)
+    most_tested = _tested_values(p[tested == sizes[-1]])
+    weights = mixture.fit_weights(most_tested, cutoffs[: sizes[-1]], model, sides=2)
     details = {
-        "lambda": cutoffs,
-        "share_by_null_conditions": (weights[sizes[-1]] / weights[sizes[-1]].sum())
-        .round(6)
-        .tolist(),
+        "lambda": cutoffs.tolist() if conditions == 2 else float(cutoffs[0]),
+        "share_by_responses": weights[::-1].round(6).tolist(),
         "dependent_blocks": _describe(model),
     }
-    # Genes without a fit keep Berger's p-value, and the untested ones its NaN.
-    return Combined(np.minimum(relaxed, cautious.p), details=details)
+    return Combined(relaxed, side=side, details=details)
+
+
+def _tested_values(p: np.ndarray) -> np.ndarray:
+    """Drop the missing values of genes that all have equally many."""
+    return p[~np.isnan(p)].reshape(len(p), -1)
 
 
 def _sizes_to_fit(tested: np.ndarray, conditions: int, at_least: int) -> list[int]:
@@ -125,40 +135,13 @@ def _sizes_to_fit(tested: np.ndarray, conditions: int, at_least: int) -> list[in
     return sizes[enough].tolist()
 
 
-def _cutoffs(p: np.ndarray, lambda_: Lambda) -> list[float]:
-    """Each condition's lambda. The fit for more than two conditions needs a common one."""
+def _cutoffs(p: np.ndarray, lambda_: Lambda) -> np.ndarray:
+    """Each condition's lambda. Only the paper's case, a complete pair, can have two values."""
     if not isinstance(lambda_, str):
-        return [float(lambda_)] * p.shape[1]
-    if p.shape[1] == 2:
-        return [bootstrap_lambda(column) for column in p.T]
-    return [bootstrap_lambda(p)] * p.shape[1]
-
-
-def _weights(
-    p: np.ndarray,
-    tested: np.ndarray,
-    sizes: list[int],
-    at_least: int,
-    model: NullModel,
-    cutoffs: list[float],
-) -> dict[int, np.ndarray]:
-    """For each number of tested conditions, the shares of genes with 0, 1, ... null ones.
-
-    They come from the two-sided p-values whatever the direction. In one-sided p-values, the genes
-    that move the other way pile up near 1 and would hide those that respond.
-    """
-    above = np.count_nonzero(p > cutoffs, axis=1)
-    if p.shape[1] == at_least == 2:
-        shares = product_weights(*map(responding_share, p[tested == 2].T, cutoffs))
-        published = model.independent
-        return {2: shares if published else mixture.with_margin(shares, above[tested == 2], 0)}
-    likelihood = mixture.count_likelihood(model, cutoffs[0])
-    weights = {}
-    for size in sizes:
-        counts = above[tested == size]
-        shares = mixture.fitted_weights(counts, likelihood, size)
-        weights[size] = mixture.with_margin(shares, counts, size - at_least)
-    return weights
+        return np.full(p.shape[1], float(lambda_))
+    if p.shape[1] == 2 and not np.isnan(p).any():
+        return np.array([bootstrap_lambda(column) for column in p.T])
+    return np.full(p.shape[1], bootstrap_lambda(p))
 
 
 def _step_up(p: np.ndarray, lambda_: Lambda) -> np.ndarray:
@@ -168,13 +151,10 @@ def _step_up(p: np.ndarray, lambda_: Lambda) -> np.ndarray:
             "The step-up form of 'riut' is liberal: it calls more false genes than its error rate "
             "allows. Use it to compare with the paper, and leave `step_up` out otherwise."
         )
-    chances = mixture.NullChances(independent_model(2), sides=2)
 
     def merge(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         pair = np.column_stack([first, second])
-        shares = product_weights(*map(responding_share, pair.T, _cutoffs(pair, lambda_)))
-        null = mixture.null_weights(shares, 0, directional=False)
-        return np.minimum(1, chances.tail(pair.max(axis=1), null, 0))
+        return mixture.published_p(pair, _cutoffs(pair, lambda_))
 
     complete = ~np.isnan(p).any(axis=1)
     merged = np.full(len(p), np.nan)

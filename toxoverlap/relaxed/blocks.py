@@ -33,8 +33,8 @@ class NullModel(NamedTuple):
     The two are the same where all pairs of a block are alike, as with a shared control.
     """
 
-    typical: list[Block]
-    strongest: list[Block]
+    typical: tuple[Block, ...]
+    strongest: tuple[Block, ...]
 
     @property
     def independent(self) -> bool:
@@ -42,7 +42,7 @@ class NullModel(NamedTuple):
 
 
 def independent_model(conditions: int) -> NullModel:
-    return NullModel([Block(1)] * conditions, [Block(1)] * conditions)
+    return NullModel((Block(1),) * conditions, (Block(1),) * conditions)
 
 
 def null_model(evidence: Evidence) -> NullModel:
@@ -70,8 +70,8 @@ def null_model(evidence: Evidence) -> NullModel:
 
     groups = _connected(linked)
     return NullModel(
-        typical=sorted((block(members, np.mean) for members in groups), reverse=True),
-        strongest=sorted((block(members, np.max) for members in groups), reverse=True),
+        typical=tuple(sorted((block(members, np.mean) for members in groups), reverse=True)),
+        strongest=tuple(sorted((block(members, np.max) for members in groups), reverse=True)),
     )
 
 

@@ -4,88 +4,92 @@
 
 where w_k is the share of genes with k null conditions and T_k(p) is the chance that at most n - r
 of k null p-values lie above p. A condition that responds is taken to have p = 0.
+
+The functions here take p-values, genes by conditions, with none missing. `cutoffs` holds each
+condition's lambda; for more than two conditions they are all the same.
 """
 
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
-from toxoverlap.relaxed.blocks import NullModel
-from toxoverlap.relaxed.null_counts import packed_counts, scattered_counts
-from toxoverlap.relaxed.shares import mixture_weights
-
-# Log odds of the levels at which T_k is tabulated: from 2e-12 to 0.9999, closest in the middle.
-_LEVELS = special.expit(2 * np.sinh(np.arange(-3.3, 2.3, 0.05)))
+from toxoverlap.relaxed.blocks import Block, NullModel, independent_model
+from toxoverlap.relaxed.null_counts import scattered_counts
+from toxoverlap.relaxed.shares import mixture_weights, product_weights, responding_share
+from toxoverlap.relaxed.tails import mixed_tail
 
 
-class NullChances:
-    """What a null model implies for one call. Each table is made once, when first needed."""
-
-    def __init__(self, model: NullModel, *, sides: int) -> None:
-        self.model, self.sides = model, sides
-
-    @cached_property
-    def _packed(self) -> list[np.ndarray]:
-        # Null conditions that sit together, as the doses of a tissue that does not respond, are
-        # the most dependent, and so the case to guard against.
-        return packed_counts(self.model.strongest, _LEVELS, sides=self.sides)
-
-    def tail(self, p: np.ndarray, weights: np.ndarray, spare: int) -> np.ndarray:
-        """sum_k w_k T_k(p) over k > `spare`, which is n - r."""
-        nulls = range(spare + 1, len(weights))
-        if self.model.independent:
-            return np.sum([weights[k] * _independent_tail(p, k, spare) for k in nulls], axis=0)
-        # Dependence makes it rarer for a few of many p-values to be small, but only if it is as
-        # strong as assumed; T_k is therefore never taken below its value under independence.
-        table = sum(
-            weights[k]
-            * np.maximum(
-                self._packed[k][:, : spare + 1].sum(axis=1), _independent_tail(_LEVELS, k, spare)
-            )
-            for k in nulls
-        )
-        # T_k(p) / p falls as p does, so holding it constant below the table is safe.
-        log_ratio = np.log(np.maximum(table / _LEVELS, 1e-300))
-        return p * np.exp(np.interp(np.log(np.maximum(p, _LEVELS[0])), np.log(_LEVELS), log_ratio))
+def published_p(pair: np.ndarray, cutoffs: np.ndarray) -> np.ndarray:
+    """Equation 5 of Deng, Xu and Wang (2008), for two independent conditions."""
+    model = independent_model(2)
+    weights = fit_weights(pair, cutoffs, model, sides=2)
+    return np.minimum(1, mixed_tail(pair.max(axis=1), weights, 0, model, sides=2))
 
 
-def count_likelihood(model: NullModel, cutoff: float) -> np.ndarray:
-    """In row k and column x, the chance that x of k null two-sided p-values exceed lambda."""
-    tables = scattered_counts(model.typical, np.array([cutoff]), sides=2)
+def relaxed_p(
+    p: np.ndarray, at_least: int, cutoffs: np.ndarray, model: NullModel, *, sides: int
+) -> np.ndarray:
+    """p' from one- or two-sided p-values.
+
+    Weights fitted at lambda bound the share of small p-values only up to lambda: above it, weak
+    responders are denser than the fit has them. With many conditions, genes are called there. So
+    above lambda, p' is at least the observed share of results as small, less the fitted overlaps.
+    """
+    spare = p.shape[1] - at_least
+    decisive = np.sort(p, axis=1)[:, at_least - 1]
+    weights = fit_weights(p, cutoffs, model, sides=sides)
+    cautious = _with_margin(weights, p > cutoffs, spare)
+    relaxed = mixed_tail(decisive, cautious, spare, model, sides=sides)
+
+    beyond = decisive > cutoffs.min() * sides / 2  # lambda is a two-sided level
+    larger = 1 - np.searchsorted(np.sort(decisive), decisive[beyond], side="right") / len(p)
+    null_share = max(weights[spare + 1 :].sum(), 1 / len(p))
+    relaxed[beyond] = np.maximum(relaxed[beyond], 1 - larger / null_share)
+    return relaxed
+
+
+def directed_p(
+    one_sided: np.ndarray, at_least: int, cutoffs: np.ndarray, model: NullModel
+) -> np.ndarray:
+    """p' for one direction, guarded against the genes that move the other way.
+
+    Their one-sided p-values pile up near 1 and hide responders from the fit. So p' is never taken
+    below its value with weights from the two-sided p-values, where every response counts.
+    """
+    spare = one_sided.shape[1] - at_least
+    two_sided = 2 * np.minimum(one_sided, 1 - one_sided)
+    weights = fit_weights(two_sided, cutoffs, model, sides=2)
+    weights = _with_margin(weights, two_sided > cutoffs, spare)
+    if spare:
+        # A gene with r responses or more may have only r - 1 on this side: the hardest null.
+        weights[spare + 1] += weights[: spare + 1].sum()
+    decisive = np.sort(one_sided, axis=1)[:, at_least - 1]
+    guard = mixed_tail(decisive, weights, spare, model, sides=1)
+    return np.maximum(guard, relaxed_p(one_sided, at_least, cutoffs, model, sides=1))
+
+
+def fit_weights(p: np.ndarray, cutoffs: np.ndarray, model: NullModel, *, sides: int) -> np.ndarray:
+    """w_0, ..., w_n: for two conditions as in the paper, and by EM for more."""
+    if p.shape[1] == 2:
+        return product_weights(*map(responding_share, p.T, cutoffs))
+    size = p.shape[1] + 1
+    genes_by_count = np.bincount(np.count_nonzero(p > cutoffs, axis=1), minlength=size)
+    likelihood = _count_likelihood(model.typical, float(cutoffs[0]), sides)[:size, :size]
+    return mixture_weights(genes_by_count, likelihood)
+
+
+@lru_cache(maxsize=32)
+def _count_likelihood(blocks: tuple[Block, ...], cutoff: float, sides: int) -> np.ndarray:
+    """In row k and column x, the chance that x of k null p-values lie above lambda."""
+    tables = scattered_counts(blocks, np.array([cutoff]), sides=sides)
     return np.array([np.pad(table[0], (0, len(tables) - table.size)) for table in tables])
 
 
-def fitted_weights(above: np.ndarray, likelihood: np.ndarray, conditions: int) -> np.ndarray:
-    """w_0, ..., w_n from each gene's number of p-values above lambda."""
-    size = conditions + 1
-    return mixture_weights(np.bincount(above, minlength=size), likelihood[:size, :size])
-
-
-def with_margin(weights: np.ndarray, above: np.ndarray, spare: int) -> np.ndarray:
+def _with_margin(weights: np.ndarray, above: np.ndarray, spare: int) -> np.ndarray:
     """Add a counting error's worth of genes that respond in just r - 1 conditions.
 
-    Small p-values rest on that one weight, and a few such genes hide in the noise of the counts.
-    Were it estimated at zero, they would all be called.
+    The smallest values of p' rest on that one weight, and a few such genes hide in the noise of
+    the counts. Were it estimated at zero, they would all be called.
     """
-    weights = weights.copy()
-    weights[spare + 1] += np.sqrt(1 + np.count_nonzero(above <= spare + 1)) / above.size
-    return weights
-
-
-def null_weights(weights: np.ndarray, spare: int, *, directional: bool) -> np.ndarray:
-    """The weights among the genes for which the null hypothesis may hold; they sum to 1.
-
-    A gene with r or more responses still fails a question of direction if some go the wrong way.
-    Unless r = n, its null conditions can then make up the number, so it counts as the hardest null.
-    """
-    null = np.where(np.arange(len(weights)) > spare, weights, 0)
-    if directional and spare:
-        null[spare + 1] += weights[: spare + 1].sum()
-    if not null.any():
-        null[spare + 1] = 1
-    return null / null.sum()
-
-
-def _independent_tail(p: np.ndarray, nulls: int, spare: int) -> np.ndarray:
-    return special.betainc(nulls - spare, spare + 1, p) if spare else p**nulls
+    alike = np.count_nonzero(above.sum(axis=1) <= spare + 1)
+    return weights + (np.arange(weights.size) == spare + 1) * np.sqrt(1 + alike) / len(above)

@@ -8,6 +8,7 @@ integral over F and V. Every step adds positive terms, which keeps the far tail 
 A table of counts has a row per level, and in column x the chance of x p-values above that level.
 """
 
+from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
@@ -19,7 +20,7 @@ _NEGLIGIBLE_MASS = 1e-18
 _NORMAL_DF = 1e4
 
 
-def packed_counts(blocks: list[Block], levels: np.ndarray, *, sides: int) -> list[np.ndarray]:
+def packed_counts(blocks: Sequence[Block], levels: np.ndarray, *, sides: int) -> list[np.ndarray]:
     """Tables for k = 0, ..., n null contrasts that fill one block after another."""
     subsets = {block: _subsets(block_counts(block, levels, sides=sides)) for block in set(blocks)}
     tables = [np.ones((levels.size, 1))]
@@ -29,7 +30,9 @@ def packed_counts(blocks: list[Block], levels: np.ndarray, *, sides: int) -> lis
     return tables
 
 
-def scattered_counts(blocks: list[Block], levels: np.ndarray, *, sides: int) -> list[np.ndarray]:
+def scattered_counts(
+    blocks: Sequence[Block], levels: np.ndarray, *, sides: int
+) -> list[np.ndarray]:
     """Tables for k = 0, ..., n null contrasts that are any k of the n with equal chance."""
     tables = {block: block_counts(block, levels, sides=sides) for block in set(blocks)}
     return _subsets(reduce(_added, (tables[block] for block in blocks)))
