@@ -1,14 +1,13 @@
 """Whether the design allows what a combiner assumes, and saying so when it does not."""
 
 import logging
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from toxoverlap.combiners.faults import blame
-from toxoverlap.combiners.links import ZERO, Links
+from toxoverlap.combiners.faults import blame, trial_run
+from toxoverlap.combiners.links import ZERO, Links, take_genes
 from toxoverlap.combiners.registry import Method
 from toxoverlap.combiners.request import Request, make_request
 from toxoverlap.evidence import Evidence
@@ -58,9 +57,9 @@ def review(request: Request, links: Links) -> bool:
     if combiner.assumes:
         assumption = combiner.assumes(request.evidence, **(combiner.options | request.options))
     pairs = links.breaking(assumption, question.direction)
-    # With r = n, a rule that looks at one gene at a time rests on a single p-value.
-    if len(pairs) and (combiner.learns_across_genes or question.at_least < conditions):
-        logger.warning(_breach(request, links, assumption, pairs))
+    if len(pairs):
+        breach = _breach(request, links, assumption, pairs)
+        logger.warning(f"{breach} {_consequence(request, links)}")
     return not len(pairs)
 
 
@@ -73,7 +72,7 @@ def _breach(request: Request, links: Links, assumption: str | np.ndarray, pairs:
     elif request.evidence.correlation is None:
         link = f"appear correlated (about {strengths[worst]:.2f}, estimated from the genes)"
     else:
-        link = f"are correlated ({strengths[worst]:.2f}) by the design, as with a shared control"
+        link = f"are correlated ({strengths[worst]:.2f}) through shared controls or subjects"
     if isinstance(assumption, np.ndarray):
         assumed = "that the contrasts within a group are independent"
     elif assumption == "independent":
@@ -81,10 +80,21 @@ def _breach(request: Request, links: Links, assumption: str | np.ndarray, pairs:
     else:
         assumed = "that no two contrasts are negatively correlated"
     more = f" ({len(pairs)} pairs are dependent in all)" if len(pairs) > 1 else ""
+    return (
+        f"'{request.combiner.name}' assumes {assumed}, but '{first}' and '{second}' {link}{more}."
+    )
+
+
+def _consequence(request: Request, links: Links) -> str:
+    everywhere = request.question.at_least == request.evidence.p.shape[1]
+    if everywhere and not request.combiner.learns_across_genes:
+        return (
+            "No harm is done while every condition must respond: it then rests on the largest "
+            "p-value alone, as 'berger' does, which is valid under any dependence."
+        )
     negative = len(links.breaking("positive", request.question.direction))
     valid = "'berger' is" if negative else "'berger' and 'simes' are"
     return (
-        f"'{request.combiner.name}' assumes {assumed}, but '{first}' and '{second}' {link}{more}. "
         f"It may call more false genes than its error rate allows. {valid} valid here, and "
         "'joint' models the dependence."
     )
@@ -92,13 +102,6 @@ def _breach(request: Request, links: Links, assumption: str | np.ndarray, pairs:
 
 def _rehearse(request: Request) -> None:
     """Run the combiner on no genes: only it can judge the values of its options."""
-    evidence = request.evidence
-    per_gene = ("p", "effect", "se", "df", "statistic")
-    tables = {name: getattr(evidence, name) for name in per_gene}
-    empty = replace(evidence, **{k: t.iloc[:0] for k, t in tables.items() if t is not None})
-    before = logging.root.manager.disable
-    logging.disable(logging.WARNING)  # what it says of having no genes is not true of the study
-    try:
+    empty = take_genes(request.evidence, slice(0))
+    with trial_run():
         request.combiner.run(empty, request.question, **request.options)
-    finally:
-        logging.disable(before)

@@ -18,6 +18,7 @@ Rule = Callable[[np.ndarray], np.ndarray]
 
 UP, DOWN = 1, -1
 MOST_SUBSETS = 20_000
+_BLOCK = 2**15  # genes at a time: the work stays in the processor's cache
 
 
 def partial_conjunction(rule: Rule, p: np.ndarray, at_least: int) -> np.ndarray:
@@ -25,15 +26,25 @@ def partial_conjunction(rule: Rule, p: np.ndarray, at_least: int) -> np.ndarray:
 
     The rule gets them in ascending order, with none missing.
     """
-    ascending = np.sort(p, axis=1)
-    if len(p) and not np.isnan(ascending[:, -1]).any():
-        return rule(ascending[:, at_least - 1 :])
-    tested = count_tested(p)
     combined = np.full(len(p), np.nan)
-    for n in np.unique(tested[tested >= at_least]):
-        genes = tested == n
-        combined[genes] = rule(ascending[genes, at_least - 1 : n])
+    for start in range(0, len(p), _BLOCK):
+        ascending = np.array(p[start : start + _BLOCK], order="C")
+        ascending.sort(axis=1)
+        block = combined[start : start + _BLOCK]
+        if not np.isnan(ascending[:, -1]).any():
+            block[:] = rule(ascending[:, at_least - 1 :])
+            continue
+        tested = count_tested(ascending)
+        for n in np.unique(tested[tested >= at_least]):
+            block[tested == n] = rule(ascending[tested == n, at_least - 1 : n])
     return combined
+
+
+def symmetric_conjunction(rule: Rule, p: np.ndarray, at_least: int) -> np.ndarray:
+    """As `partial_conjunction`, for a rule that takes any order: r = 1 then needs no sort."""
+    if at_least > 1 or not len(p) or np.isnan(p).any():
+        return partial_conjunction(rule, p, at_least)
+    return np.concatenate([rule(np.array(p[at : at + _BLOCK])) for at in range(0, len(p), _BLOCK)])
 
 
 def generalised_conjunction(

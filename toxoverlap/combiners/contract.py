@@ -11,7 +11,7 @@ import numpy as np
 from toxoverlap.combiners.bound import lower_bound, one_by_one
 from toxoverlap.combiners.conjunction import (
     generalised_conjunction,
-    partial_conjunction,
+    symmetric_conjunction,
     with_direction,
 )
 from toxoverlap.combiners.faults import probabilities
@@ -91,9 +91,13 @@ class Combiner:
 
     @property
     def options(self) -> dict[str, Any]:
-        """The keyword-only parameters with their defaults; `inspect.Parameter.empty` for none."""
+        """Its options with their defaults; `inspect.Parameter.empty` marks a required one."""
         parameters = inspect.signature(self.function or self.run).parameters.values()
-        return {item.name: item.default for item in parameters if item.kind is item.KEYWORD_ONLY}
+        return {
+            item.name: item.default
+            for item in parameters
+            if item.kind is item.KEYWORD_ONLY or item.default is not item.empty
+        }
 
     @property
     def script(self) -> str:
@@ -154,7 +158,7 @@ def pvalue_combiner(
         def run(evidence: Evidence, question: Question, **options: Any) -> Combined:
             checked = partial(_apply, rule, options)
             symmetric = _is_symmetric(rule, options, evidence.p.shape[1])
-            test = partial_conjunction if symmetric else generalised_conjunction
+            test = symmetric_conjunction if symmetric else generalised_conjunction
             p, side = with_direction(
                 lambda p: test(checked, p, question.at_least), evidence, question.direction
             )

@@ -1,8 +1,10 @@
-"""Turning a combiner's faults into messages that name its script."""
+"""Running a combiner so that its faults become messages that name its script."""
 
+import logging
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +21,8 @@ def blame(what: str, script: str) -> Iterator[None]:
     except InputError:
         raise
     except (Exception, SystemExit) as error:
+        if Path(script).parent == Path(__file__).parent:
+            raise  # a built-in combiner's fault is a bug, not bad input
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == script]
         place = f"{script}, line {lines[-1]}" if lines else script
@@ -26,6 +30,17 @@ def blame(what: str, script: str) -> Iterator[None]:
             f"{what} ({place}) failed with {type(error).__name__}: {error}. Correct the script; "
             "`toxoverlap methods --check SCRIPT` tests it."
         ) from error
+
+
+@contextmanager
+def trial_run() -> Iterator[None]:
+    """Silence the log: what a combiner says of made-up genes is not true of any study."""
+    before = logging.root.manager.disable
+    logging.disable(max(before, logging.WARNING))
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 def per_gene(values: object, genes: int, what: str) -> np.ndarray:

@@ -69,7 +69,8 @@ def combine(
     combiner, links = request.combiner, Links(request.evidence)
     with blame(f"The combiner '{combiner.name}'", combiner.script):
         holds = review(request, links)
-        answer = _checked(combiner.run(request.evidence, request.question, **options), request)
+        answer = combiner.run(request.evidence, request.question, **request.options)
+        answer = _checked(answer, request)
         bound = {"min_conditions": _bound(request, links, holds)} if min_conditions else {}
     columns = _calls(request, answer) | bound | answer.columns
     table = pd.DataFrame(columns, index=request.evidence.p.index, copy=False)

@@ -1,6 +1,6 @@
 """Which pairs of contrasts are dependent, and which of them break an assumption."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from toxoverlap.dependence import null_correlation
 from toxoverlap.evidence import Evidence
 
 ZERO = 1e-9
+_ENOUGH_GENES = 30_000
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,9 @@ class Links:
     @cached_property
     def correlation(self) -> np.ndarray:
         """From the design, or else estimated from the genes; zero on the diagonal."""
-        return _off_diagonal(null_correlation(self.evidence))
+        step = max(1, len(self.evidence.p) // _ENOUGH_GENES)
+        sample = take_genes(self.evidence, slice(None, None, step))
+        return _off_diagonal(null_correlation(sample))
 
     @cached_property
     def dependent(self) -> np.ndarray:
@@ -40,6 +43,12 @@ class Links:
         if assumption == "positive" and direction != "any":
             return np.argwhere(np.triu(self.correlation < -ZERO))
         return np.empty((0, 2), int)
+
+
+def take_genes(evidence: Evidence, rows: slice | np.ndarray) -> Evidence:
+    tables = {name: getattr(evidence, name) for name in ("p", "effect", "se", "df", "statistic")}
+    kept = {name: table.iloc[rows] for name, table in tables.items() if table is not None}
+    return replace(evidence, **kept)
 
 
 def _off_diagonal(matrix: pd.DataFrame | np.ndarray) -> np.ndarray:

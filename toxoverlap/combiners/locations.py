@@ -19,7 +19,7 @@ Location = str | Path | metadata.EntryPoint
 
 
 def locate(method: str | os.PathLike[str]) -> Location:
-    """Resolve a path, or a name: built in, then the drop-in folders, then entry points."""
+    """Resolve a path, or a name: built in, a drop-in script's, an entry point's, a function's."""
     name = os.fspath(method)
     if not isinstance(method, str) or name.endswith(".py") or Path(name).name != name:
         script = Path(name).expanduser()
@@ -32,6 +32,9 @@ def locate(method: str | os.PathLike[str]) -> Location:
     for source in (built_in, drop_ins, entry_points):
         if name in (found := source()):
             return found[name]
+    for script in drop_ins().values():
+        if _declares(name, script):
+            return script
     raise InputError(
         f"Unknown combiner '{name}'.{suggestion(name, locations())} `toxoverlap methods` lists "
         f"them; a script of your own goes in {DROP_IN}/ or is named by its path."
@@ -57,7 +60,7 @@ def built_in() -> dict[str, str]:
     return {
         path.stem: f"{__package__}.{path.stem}"
         for path in _HERE.glob("*.py")
-        if _declares(path.stem, path.read_text(encoding="utf-8"))
+        if _declares(path.stem, path)
     }
 
 
@@ -69,7 +72,7 @@ def drop_ins() -> dict[str, Path]:
         path.stem: path
         for folder in (root / DROP_IN, Path.cwd() / DROP_IN)
         for path in folder.glob("*.py")
-        if not path.name.startswith(("_", "."))
+        if path.is_file() and not path.name.startswith(("_", "."))
     }
 
 
@@ -77,7 +80,8 @@ def entry_points() -> dict[str, metadata.EntryPoint]:
     return {entry.name: entry for entry in metadata.entry_points(group=ENTRY_POINTS)}
 
 
-def _declares(name: str, source: str) -> bool:
+def _declares(name: str, script: Path) -> bool:
+    source = script.read_text(encoding="utf-8", errors="replace")
     return f"\ndef {name}(" in source and bool(_DECORATOR.search(source))
 
 

@@ -31,13 +31,16 @@ def t_rule(df: float) -> SumRule:
     def term(p: np.ndarray) -> np.ndarray:
         return (df + 1) * minus_log(special.betaincinv(df / 2, 0.5, np.minimum(2 * p, 1)))
 
-    def log_ratio(a: np.ndarray | float) -> np.ndarray:
-        return special.loggamma(a) - special.loggamma(a + 0.5)
-
     def log_mgf(t: np.ndarray) -> np.ndarray:
-        return np.log((1 + np.exp(log_ratio(df / 2 - (df + 1) * t) - log_ratio(df / 2))) / 2)
+        return np.log((1 + np.exp(_log_ratio(df / 2 - (df + 1) * t) - _log_ratio(df / 2))) / 2)
 
     return SumRule(term, partial(sum_tail, log_mgf, df / (2 * df + 2)))
+
+
+def _log_ratio(a: np.ndarray | float) -> np.ndarray:
+    """log(Gamma(a) / Gamma(a + 1/2)), by its series where the two logs would cancel."""
+    series = -np.log(a) / 2 + 1 / (8 * a) - 1 / (192 * a**3)
+    return np.where(np.abs(a) > 200, series, special.loggamma(a) - special.loggamma(a + 0.5))
 
 
 def degrees_of_freedom(evidence: Evidence, form: str) -> float:

@@ -36,7 +36,7 @@ def find(method: Method) -> Combiner:
             )
         return getattr(import_module(location), str(method))
     if isinstance(location, Path):
-        return _declared_in(_run_script(location), location.stem, str(location))
+        return _declared_in(_run_script(location), Path(method).stem, str(location))
     with blame(f"The combiner '{location.name}'", location.value):
         loaded = location.load()
     return _declared_in(loaded, location.name, location.value)

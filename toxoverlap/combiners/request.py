@@ -15,7 +15,8 @@ from toxoverlap.combiners.registry import Method, find
 from toxoverlap.errors import InputError, listing, require_choice, suggestion
 from toxoverlap.evidence import Evidence
 
-_SETTINGS = ("at_least", "direction", "error", "alpha", "min_fold_change", "seed")
+_SETTINGS = ("at_least", "direction", "error", "alpha", "min_fold_change", "seed", "min_conditions")
+RESERVED = {*_SETTINGS, "evidence", "method", "label"}
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,15 @@ def make_request(
     method: Method,
     options: dict[str, Any],
     *,
-    at_least: Any,
-    direction: Any,
-    error: Any,
-    alpha: Any,
-    min_fold_change: Any,
-    seed: Any,
+    at_least: Any = None,
+    direction: Any = "any",
+    error: Any = "fdr",
+    alpha: Any = 0.05,
+    min_fold_change: Any = None,
+    seed: Any = 1,
 ) -> Request:
     combiner = find(method)
-    _check_options(combiner, options)
+    options = _known_options(combiner, options)
     evidence = _as_evidence(given)
     require_choice("direction", direction, get_args(Direction))
     require_choice("error rate", error, get_args(ErrorRate))
@@ -64,15 +65,25 @@ def make_request(
     return Request(evidence, combiner, question, options, _fold_change(min_fold_change, evidence))
 
 
-def _check_options(combiner: Combiner, options: dict[str, Any]) -> None:
+def _known_options(combiner: Combiner, given: dict[str, Any]) -> dict[str, Any]:
     known = combiner.options
+    if hidden := known.keys() & RESERVED:
+        raise InputError(
+            f"The combiner '{combiner.name}' ({combiner.script}) has an option '{min(hidden)}', "
+            "a name that `combine` keeps for itself. Rename it."
+        )
+    # A config can say `lambda`, which Python has to spell `lambda_`.
+    options = {f"{name}_" if f"{name}_" in known else name: item for name, item in given.items()}
+    if len(options) < len(given):
+        raise InputError(f"An option of '{combiner.name}' is given twice: {listing(given)}.")
     for name in options:
         if name not in known:
-            hint = suggestion(name, [*known, *_SETTINGS])
+            hint = suggestion(name, [*(option.rstrip("_") for option in known), *_SETTINGS])
             raise InputError(f"The combiner '{combiner.name}' has no option '{name}'.{hint}")
     for name, default in known.items():
         if default is inspect.Parameter.empty and name not in options:
             raise InputError(f"The combiner '{combiner.name}' needs the option '{name}'.")
+    return options
 
 
 def _as_evidence(given: object) -> Evidence:
