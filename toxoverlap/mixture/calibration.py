@@ -12,7 +12,7 @@ import numpy as np
 from toxoverlap.mixture.densities import EFFECT_SPREAD, EFFECTS, MISSING, to_bins
 from toxoverlap.mixture.likelihood import Model
 from toxoverlap.mixture.noise import draw_rows, draw_statistics
-from toxoverlap.mixture.posterior import gene_terms, split_density
+from toxoverlap.mixture.posterior import gene_terms, joint_density, split_density
 from toxoverlap.mixture.profiles import Profiles
 
 _DRAWS = 4000
@@ -44,8 +44,9 @@ def null_tail(
     bins[in_order[random.integers(len(missing), size=_DRAWS)]] = MISSING
 
     terms = gene_terms(model, bins)
-    failing, meeting = split_density(terms, model.profiles, weights, at_least)
-    shares = failing / np.add(*split_density(terms, model.profiles, proposal, at_least)) / _DRAWS
+    failing, meeting = split_density(joint_density(terms, model.profiles, weights), at_least)
+    drawn_from = np.add(*split_density(joint_density(terms, model.profiles, proposal), at_least))
+    shares = failing / drawn_from / _DRAWS
     log_odds = np.log(failing) - np.log(meeting)
     order = np.argsort(log_odds, kind="stable")
     return NullTail(log_odds[order], np.log(shares[order].cumsum()))

@@ -9,7 +9,7 @@ from toxoverlap.mixture.calibration import NullTail, null_tail
 from toxoverlap.mixture.densities import MISSING, density_tables, scores_to_bins
 from toxoverlap.mixture.likelihood import Model, make_model, response_chances
 from toxoverlap.mixture.noise import Noise
-from toxoverlap.mixture.posterior import count_prior, fit_weights, gene_terms, split_density
+from toxoverlap.mixture.posterior import fit_weights, gene_terms, joint_density, split_density
 from toxoverlap.mixture.profiles import make_profiles, marginal_effects
 from toxoverlap.mixture.proportions import Proportions
 
@@ -43,7 +43,7 @@ class Fit(NamedTuple):
 class _SideFit(NamedTuple):
     model: Model
     proportions: Proportions
-    prior: np.ndarray
+    posterior: np.ndarray
     log_odds: np.ndarray
     tail: NullTail
 
@@ -65,7 +65,8 @@ def fit_mixture(z: np.ndarray, noise: Noise, *, at_least: int, direction: str, s
     best, log_odds = by_side.argmin(axis=0), by_side.min(axis=0)
     chances = np.empty(z.shape)
     for k, fit in enumerate(fits):
-        chances[best == k] = response_chances(fit.model, bins[best == k], fit.prior[:, best == k])
+        genes = best == k
+        chances[genes] = response_chances(fit.model, bins[genes], fit.posterior[:, genes])
     false_share = np.sum([fit.tail.share_below(log_odds) for fit in fits], axis=0)
     p = np.sum([fit.tail.share_below(log_odds) / np.exp(fit.tail.log_share[-1]) for fit in fits], 0)
     proportions = [fit.proportions for fit in fits]
@@ -76,11 +77,12 @@ def _fit_side(model: Model, bins: np.ndarray, at_least: int, seed: int) -> _Side
     terms = gene_terms(model, bins)
     proportions = fit_weights(terms, model.profiles, at_least)
     weights = proportions.weights
-    failing, meeting = split_density(terms, model.profiles, weights, at_least)
+    density = joint_density(terms, model.profiles, weights)
+    failing, meeting = split_density(density, at_least)
     return _SideFit(
         model,
         proportions,
-        count_prior(terms, model.profiles, weights),
+        density / (failing + meeting)[:, None],
         np.log(failing) - np.log(meeting),
         null_tail(model, weights, bins == MISSING, at_least, seed),
     )

@@ -14,10 +14,10 @@ from scipy import special
 
 from toxoverlap.mixture.structure import Block
 
-_SPACING = 2.3
+_SPACING = 2.5
 _REACH = 5.2
 # Nodes rarer than this do not matter even among the most extreme of a genome's null genes.
-_NEGLIGIBLE = 1e-8
+_NEGLIGIBLE = 3e-8
 _POOLED = 0.9
 _AS_IF_NORMAL = 200
 

@@ -9,6 +9,30 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import DTypeLike
+
+# A product starts this high, so that single precision has room below it.
+HEADROOM = 1e36
+
+
+def smallest_coefficient(dtype: DTypeLike) -> float:
+    """Two numbers this large multiply to a normal one. Subnormals are slow on many processors."""
+    return float(np.sqrt(np.finfo(np.dtype(dtype)).tiny))
+
+
+def linear_product(factors: Sequence[np.ndarray]) -> np.ndarray:
+    """`HEADROOM` times the product of all (a + b x), with a + b at most 1. Works in place."""
+    product = np.empty((len(factors) + 1, *factors[0].shape[1:]), factors[0].dtype)
+    raised, floor = np.empty_like(product), smallest_coefficient(product.dtype)
+    np.multiply(factors[0], HEADROOM, out=product[:2])
+    for size, (a, b) in enumerate(factors[1:], start=2):
+        if size > 3:
+            product[:size] += floor
+        np.multiply(product[:size], b, out=raised[:size])
+        product[:size] *= a
+        product[1:size] += raised[: size - 1]
+        product[size] = raised[size - 1]
+    return product
 
 
 def multiply(first: np.ndarray, second: np.ndarray) -> np.ndarray:

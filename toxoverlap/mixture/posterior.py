@@ -50,25 +50,20 @@ def fit_weights(terms: Terms, profiles: Profiles, at_least: int) -> Proportions:
     return fit._replace(weights=weights)
 
 
-def count_prior(terms: Terms, profiles: Profiles, weights: np.ndarray) -> np.ndarray:
-    """What turns each gene's `count_sums` into the joint density of its data and its count.
-
-    The count is that among the gene's tested conditions.
-    """
+def joint_density(terms: Terms, profiles: Profiles, weights: np.ndarray) -> np.ndarray:
+    """Counts by genes by profiles, where the count is that among the gene's tested conditions."""
     per_set = weights / _normalisers(profiles)
-    prior = np.repeat(per_set[:, None], len(terms.incomplete), axis=1)
+    density = terms.tested * per_set[:, None]
     for count in range(len(per_set)):
-        unseen = terms.untested[: len(per_set) - count]
-        prior[count, terms.incomplete] = np.einsum("kgp,kp->gp", unseen, per_set[count:])
-    return prior
+        prior = np.einsum("kgp,kp->gp", terms.untested[: len(per_set) - count], per_set[count:])
+        density[count, terms.incomplete] = terms.tested[count, terms.incomplete] * prior
+    return density
 
 
-def split_density(
-    terms: Terms, profiles: Profiles, weights: np.ndarray, at_least: int
-) -> tuple[np.ndarray, np.ndarray]:
+def split_density(density: np.ndarray, at_least: int) -> tuple[np.ndarray, np.ndarray]:
     """Each gene's density under the components that fail the question, and under the others."""
-    by_count = np.einsum("kgp,kgp->kg", terms.tested, count_prior(terms, profiles, weights))
-    return by_count[:at_least].sum(axis=0) + _TINY, by_count[at_least:].sum(axis=0) + _TINY
+    failing, meeting = (part.sum(axis=0).sum(axis=1) for part in np.split(density, [at_least]))
+    return failing + _TINY, meeting + _TINY
 
 
 def _normalisers(profiles: Profiles) -> np.ndarray:
