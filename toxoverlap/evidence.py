@@ -87,16 +87,17 @@ def pick_contrasts(design: pd.DataFrame, where: dict[str, Any]) -> list[str]:
     """The contrasts whose labels match `where`. A value that no contrast has is an error."""
     keep = np.ones(len(design), bool)
     for column, wanted in where.items():
-        if column not in design:
+        if column not in design and column != "contrast":
             raise InputError(
                 f"The contrasts have no column '{column}'.{suggestion(column, design)}"
             )
-        keys = design[column].map(label_key)
+        labels = design[column] if column in design else design.index.to_series()
+        keys = labels.map(label_key)
         values = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
         for value in values:
             if not (keys == label_key(value)).any():
                 raise InputError(
-                    f"No contrast has {column} '{value}'. Found: {listing(design[column].unique())}."
+                    f"No contrast has {column} '{value}'. Found: {listing(labels.unique())}."
                 )
         keep &= keys.isin([label_key(value) for value in values]).to_numpy()
     return list(design.index[keep])

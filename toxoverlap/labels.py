@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 # A leading zero marks an identifier such as 007, which is not the number 7.
 _NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
@@ -34,6 +34,14 @@ def natural_order(label: object) -> tuple[tuple[float, str], ...]:
         return ((number, ""),)
     parts = re.findall(r"([0-9]+(?:\.[0-9]+)?)|([^0-9]+)", str(label))
     return tuple((float(digits) if digits else float("inf"), text) for digits, text in parts)
+
+
+def phrase(labels: Mapping[str, str]) -> str:
+    """Labels by column as one name. A bare number gets its column's name: `liver / dose 6`."""
+    return " / ".join(
+        label if as_number(label) is None else f"{column} {label}"
+        for column, label in labels.items()
+    )
 
 
 def slugs(labels: Iterable[str]) -> dict[str, str]:

@@ -26,6 +26,7 @@ from toxoverlap.stats.wilcoxon_ranks import rank_test, smallest_p
 logger = logging.getLogger(__name__)
 
 TESTS = ("moderated", "student", "welch", "wilcoxon")
+SIDE_TESTS = ("p_student", "p_welch", "p_wilcoxon", "p_shapiro")
 
 
 class Outcome(NamedTuple):
@@ -80,7 +81,7 @@ def differential(
         paired=paired,
     )
     warn_of_limits(design, test, alpha=0.05)
-    values = analysis_values(expression, scale)
+    values = analysis_values(expression, scale, source="`expression`")
     tables = np.empty((len(Outcome._fields), len(design.labels), len(values)))
     outcomes = (
         outcome
@@ -102,14 +103,14 @@ def differential(
     )
 
 
-def analysis_values(expression: pd.DataFrame, scale: str) -> np.ndarray:
+def analysis_values(expression: pd.DataFrame, scale: str, *, source: str) -> np.ndarray:
     """Counts as they are, and anything else as log2."""
     values = expression.to_numpy(float)
     if scale == "counts":
         empty = expression.columns[~(values > 0).any(axis=0)]
         if len(empty):
             raise InputError(
-                f"The samples {listing(empty)} have no counts. Remove them from the sample sheet."
+                f"{source}: the samples {listing(empty)} have no counts. Leave them out."
             )
     if scale != "linear":
         return values
@@ -204,8 +205,9 @@ def stratum_outcomes(
             for name in TESTS[1:] if side_tests else [test]:
                 outcomes[name] = _two_groups(name, treated, control, stratum.paired)
             if side_tests:
-                side = {f"p_{name}": outcomes[name].p for name in TESTS[1:]}
-                side["p_shapiro"] = shapiro(_residuals(treated, control, stratum.paired)).p
+                normality = shapiro(_residuals(treated, control, stratum.paired))
+                p_values = [*(outcomes[name].p for name in TESTS[1:]), normality.p]
+                side = dict(zip(SIDE_TESTS, p_values, strict=True))
         yield (
             Outcome(*map(for_all_genes, outcomes[test])),
             {name: for_all_genes(p) for name, p in side.items()},

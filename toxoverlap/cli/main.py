@@ -1,12 +1,14 @@
 """Argument parsing, and the conventions that all subcommands share."""
 
 import argparse
-import logging
+import os
 import sys
 from collections.abc import Sequence
 
 from toxoverlap import __version__
+from toxoverlap.cli import check, combiners, init, run
 from toxoverlap.errors import InputError
+from toxoverlap.notes import on_terminal
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,13 +18,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"toxoverlap {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in ():
+    for module in (run, init, check, combiners):
         module.register(commands)
-    arguments = parser.parse_args(argv)
-    logging.basicConfig(format="%(levelname)s: %(message)s")
-    logging.getLogger("toxoverlap").setLevel(logging.INFO)
+    arguments, unknown = parser.parse_known_args(argv)
+    if arguments.handler is run.run:
+        arguments.for_snakemake = unknown
+    elif unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     try:
-        return arguments.handler(arguments) or 0
-    except InputError as error:
+        with on_terminal():
+            return arguments.handler(arguments) or 0
+    except BrokenPipeError:
+        # The reader, such as `head`, has all it wants; keep Python from flushing to it again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

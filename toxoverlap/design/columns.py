@@ -10,7 +10,7 @@ from toxoverlap.labels import as_number, label_key
 
 logger = logging.getLogger(__name__)
 
-_RESERVED = ("contrast", "n_treated", "n_control", "file")
+_RESERVED = ("contrast", "n_treated", "n_control", "tested", "not_tested", "file")
 _MISSING = ("", "NA", "NaN", "nan", "#N/A", "N/A", "null", "NULL")
 
 

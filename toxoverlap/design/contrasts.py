@@ -9,7 +9,7 @@ import pandas as pd
 
 from toxoverlap.design.columns import continuous_covariates, covariate_matrix, design_columns
 from toxoverlap.errors import InputError, listing
-from toxoverlap.labels import label_key, natural_order
+from toxoverlap.labels import label_key, natural_order, phrase
 from toxoverlap.stats.linear_model import Model, fit_model
 from toxoverlap.stats.rows import moments
 
@@ -27,7 +27,6 @@ class Stratum:
         subjects: For each unit, its subject, or its sample's name when the design has none.
     """
 
-    name: str
     levels: list[str]
     contrasts: list[str]
     units: list[list[int]]
@@ -82,10 +81,11 @@ def build_design(
         continuous = continuous_covariates(sheet, covariates, within)
         strata, labels = [], []
         for values, rows in _split(sheet, within):
-            levels = _levels(rows[factor], control, " / ".join(values))
+            place = dict(zip(within, values, strict=True))
+            levels = _levels(rows[factor], control, phrase(place))
             if len(levels) > 1:
                 adjusted = covariate_matrix(rows, covariates, continuous)
-                stratum = _stratum(values, rows, factor, levels, subject, adjusted, paired)
+                stratum = _stratum(place, rows, factor, levels, subject, adjusted, paired)
                 _require_estimable(stratum, covariates)
                 strata.append(stratum)
                 labels += [(*values, level) for level in levels[1:]]
@@ -153,7 +153,7 @@ def _levels(column: pd.Series, control: str, stratum: str) -> list[str]:
 
 
 def _stratum(
-    values: tuple[str, ...],
+    place: dict[str, str],
     rows: pd.DataFrame,
     factor: str,
     levels: list[str],
@@ -173,7 +173,7 @@ def _stratum(
 
     for group in np.flatnonzero(np.bincount(groups) < 2):
         raise InputError(
-            f"the group '{' / '.join([*values, levels[group]])}' has only one "
+            f"the group '{phrase({**place, factor: levels[group]})}' has only one "
             f"{'sample' if subject is None else subject} ({listing(subjects[groups == group])}). "
             "A test needs at least two in each group: add replicates or remove it from the sheet."
         )
@@ -183,9 +183,8 @@ def _stratum(
         nuisance = np.hstack([nuisance, subjects[:, None] == np.unique(subjects)[1:]])
     positions = rows.index.get_level_values("position").to_numpy()
     return Stratum(
-        name=" / ".join(values),
         levels=levels,
-        contrasts=[" / ".join([*values, f"{level} vs {levels[0]}"]) for level in levels[1:]],
+        contrasts=[f"{phrase({**place, factor: level})} vs {levels[0]}" for level in levels[1:]],
         units=[positions[members[key]].tolist() for key in keys],
         subjects=subjects,
         model=Model(groups, nuisance),

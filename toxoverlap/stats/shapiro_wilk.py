@@ -26,7 +26,7 @@ def shapiro(x: ArrayLike) -> RowTest:
     n, mean, squares = moments(rows)
     ordered = np.sort(rows - mean[:, None], axis=1)
     w, p = np.full((2, len(rows)), np.nan)
-    for size in np.flatnonzero(np.bincount(n)):
+    for size in np.flatnonzero(np.bincount(n)).tolist():
         if size >= 3:
             these = n == size
             projected = np.einsum("ij,j->i", ordered[:, :size], _weights(size))[these]

@@ -1,0 +1,10 @@
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - numpy=2.4
+  - pandas=3.1
+  - pyarrow=26.0
+  - scipy=1.17
+  - openpyxl=3.1

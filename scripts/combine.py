@@ -1,0 +1,16 @@
+from typing import Any
+
+from toxoverlap.layout import Analysis
+from toxoverlap.notes import logged
+from toxoverlap.steps.combine import combine_overlap
+
+snakemake: Any
+
+with logged(snakemake.log[0], simulated=snakemake.config["simulated"]):
+    combine_overlap(
+        snakemake.input.study,
+        snakemake.input.evidence,
+        Analysis(**snakemake.params.analysis),
+        **snakemake.output,
+        origin=snakemake.config["origin"],
+    )

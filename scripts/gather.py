@@ -1,0 +1,9 @@
+from typing import Any
+
+from toxoverlap.notes import logged
+from toxoverlap.steps.gather import gather
+
+snakemake: Any
+
+with logged(snakemake.log[0], simulated=snakemake.config["simulated"]):
+    gather(snakemake.input.shards, **snakemake.output, simulated=snakemake.config["simulated"])

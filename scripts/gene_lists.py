@@ -1,0 +1,9 @@
+from typing import Any
+
+from toxoverlap.notes import logged
+from toxoverlap.steps.gene_lists import write_gene_lists
+
+snakemake: Any
+
+with logged(snakemake.log[0], simulated=snakemake.config["simulated"]):
+    write_gene_lists(snakemake.input.table, snakemake.input.facts, snakemake.output.folder)

@@ -1,0 +1,9 @@
+from typing import Any
+
+from toxoverlap.notes import logged
+from toxoverlap.steps.prepare import prepare
+
+snakemake: Any
+
+with logged(snakemake.log[0], simulated=snakemake.config["simulated"]):
+    prepare(snakemake.config, snakemake.output.study)

@@ -1,0 +1,42 @@
+"""The files under results/<name>/. Those in work/ are internal and may change form."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from toxoverlap.labels import slugs
+
+STUDY = "work/study"
+EVIDENCE = "work/evidence"
+OVERLAP_TABLE = "overlaps/{overlap}/{combiner}.tsv"
+OVERLAP_FACTS = "work/overlaps/{overlap}/{combiner}.json"
+GENE_LISTS = "gene_lists/{overlap}/{combiner}"
+ENRICHMENT_TABLE = "enrichment/{overlap}/{combiner}.tsv"
+ENRICHMENT_FACTS = "work/enrichment/{overlap}.json"
+PLAN_TABLE = "power.tsv"
+PLAN_FACTS = "work/power.json"
+_FOR_ALL_OVERLAPS = ("error", "alpha", "min_fold_change", "seed")
+
+
+class Analysis(NamedTuple):
+    """One combiner on one overlap, with all of the config that its table depends on."""
+
+    overlap: str
+    question: dict[str, Any]
+    combiner: dict[str, Any]
+
+
+def results_folder(config: dict[str, Any]) -> Path:
+    return Path("results", slugs([config["name"]])[config["name"]])
+
+
+def analyses(config: dict[str, Any]) -> dict[tuple[str, str], Analysis]:
+    """Every analysis, in the config's order, by the file names of its overlap and combiner."""
+    found: dict[tuple[str, str], Analysis] = {}
+    for name, folder in slugs(config["overlaps"]).items():
+        question = {key: config[key] for key in _FOR_ALL_OVERLAPS} | config["overlaps"][name]
+        combiners = question.pop("combiners")
+        stems = slugs(combiner["label"] for combiner in combiners)
+        found |= {
+            (folder, stems[entry["label"]]): Analysis(name, question, entry) for entry in combiners
+        }
+    return found

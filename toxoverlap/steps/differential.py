@@ -1,0 +1,67 @@
+"""One shard of the per-contrast tests: a table for people and an array for the combiners."""
+
+import logging
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.design.contrasts import build_design
+from toxoverlap.files import atomic, write_json
+from toxoverlap.labels import slugs
+from toxoverlap.multiplicity import benjamini_hochberg
+from toxoverlap.notes import silenced
+from toxoverlap.per_contrast import SIDE_TESTS, Outcome, stratum_outcomes
+from toxoverlap.steps.study import Study, load_study
+from toxoverlap.tsv import format_table
+
+logger = logging.getLogger(__name__)
+
+_SECONDS_BETWEEN_PROGRESS = 10
+
+
+def run_shard(study_folder: str | Path, folder: str | Path, *, shard: int, shards: int) -> None:
+    """Write the shard's run of contrasts, and in `rows.json` their rows of contrasts.tsv."""
+    study = load_study(study_folder)
+    positions = np.array_split(np.arange(len(study.labels)), shards)[shard]
+    stems = slugs(study.labels.index)
+    names = {"gene": study.genes, "symbol": study.symbols().array}
+    described = pd.concat([study.labels, study.sizes], axis=1)
+    rows, last_report = [], time.monotonic()
+    with atomic(folder) as partial:
+        for kind in ("differential", "evidence"):
+            (partial / kind).mkdir(parents=True)
+        for position, (outcome, side) in zip(positions, _outcomes(study, positions), strict=True):
+            contrast = study.labels.index[position]
+            file = f"differential/{stems[contrast]}.tsv"
+            main = {"log2fc" if k == "effect" else k: v for k, v in outcome._asdict().items()}
+            table = pd.DataFrame(names | main | {"q": benjamini_hochberg(outcome.p)} | side)
+            (partial / file).write_bytes(format_table(table))
+            np.save(partial / "evidence" / f"{position}.npy", outcome)
+            tested = np.count_nonzero(~np.isnan(outcome.p))
+            counts = {"tested": tested, "not_tested": len(table) - tested}
+            rows.append({"contrast": contrast, **described.loc[contrast], **counts, "file": file})
+            if time.monotonic() - last_report > _SECONDS_BETWEEN_PROGRESS:
+                last_report = time.monotonic()
+                logger.info(f"Shard {shard + 1}: {len(rows)} of {len(positions)} contrasts done.")
+        write_json(partial / "rows.json", rows)
+
+
+def _outcomes(
+    study: Study, positions: np.ndarray
+) -> Iterator[tuple[Outcome, dict[str, np.ndarray]]]:
+    if study.samples is None:
+        absent = dict.fromkeys(SIDE_TESTS, np.full(len(study.genes), np.nan))
+        yield from ((Outcome(*study.values[position]), absent) for position in positions)
+        return
+    with silenced():
+        design = build_design(study.samples, **study.facts["design"])
+    wanted = set(study.labels.index[positions])
+    for stratum in design.strata:
+        if own := [k for k, name in enumerate(stratum.contrasts) if name in wanted]:
+            test, scale = study.facts["test"], study.facts["scale"]
+            yield from stratum_outcomes(
+                study.values, stratum, test=test, scale=scale, contrasts=own, side_tests=True
+            )

@@ -1,0 +1,24 @@
+"""One row for every question and combiner."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from toxoverlap.files import read_json
+from toxoverlap.steps.rows import write_rows
+
+
+def write_summary(facts: Sequence[str], path: str | Path, *, simulated: bool) -> None:
+    rows = [
+        {
+            "overlap": analysis["overlap"],
+            "group": group["group"],
+            "combiner": analysis["combiner"]["label"],
+            "at_least": group["at_least"],
+            "conditions": len(group["conditions"]),
+            "tested": group["tested"],
+            "called": group["called"],
+        }
+        for analysis in map(read_json, facts)
+        for group in analysis["groups"]
+    ]
+    write_rows(path, rows, simulated=simulated)
