@@ -1,0 +1,125 @@
+"""Per-contrast tests, or combiners, ranked by their expected p-values in a simulated study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.combiners.framework import combine
+from toxoverlap.errors import InputError, require_choice
+from toxoverlap.notes import silenced
+from toxoverlap.per_contrast import TESTS
+from toxoverlap.power.checks import (
+    finite_vector,
+    require_count,
+    require_positive,
+    require_probability,
+)
+from toxoverlap.power.entries import Entry, read_combiners
+from toxoverlap.power.epv import expected_p, partial_mean, roc_curve
+from toxoverlap.power.scenario import NOISES, control_groups, simulate_evidence
+
+# Combiners that learn across genes need a genome around the responders: this many genes for each.
+_QUIET_GENES = 8
+_MOST_VALUES = 100_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """A row and a ROC curve per method, best first.
+
+    `epv` (with its standard error `se`), `partial_epv`, `power` and `type_i_error` are those of
+    the method's own p-values. `auc` and the curves take their levels from simulated null genes
+    instead, so a method gains nothing there by being liberal.
+    """
+
+    table: pd.DataFrame
+    curves: dict[str, pd.DataFrame]
+
+
+def rank_methods(
+    effects: Sequence[float],
+    *,
+    animals: int = 5,
+    control_animals: int | None = None,
+    tests: Sequence[str] | None = None,
+    combiners: Sequence[Entry] | None = None,
+    at_least: int | None = None,
+    shared_control: bool = False,
+    direction: str = "any",
+    noise: str = "normal",
+    sd_ratio: float = 1.0,
+    alpha: float = 0.05,
+    up_to: float = 0.1,
+    draws: int = 5000,
+    seed: int = 1,
+) -> Ranking:
+    """Simulate `draws` genes with these effects and as many null ones, and compare the methods.
+
+    With one effect the methods are the `tests`; with several they are the `combiners`, on each of
+    the `tests`. A null gene keeps the r - 1 largest effects, which is the hardest null.
+
+    Args:
+        effects: For each condition, the log2 fold change over the controls' standard deviation.
+        noise: normal, heavy_tailed (t on 4 degrees of freedom) or skewed (exponential).
+        sd_ratio: The treated animals' standard deviation over the controls'.
+        up_to: The largest level that the partial EPV counts.
+    """
+    means = finite_vector("effects", effects)
+    sizes = (animals, animals if control_animals is None else control_animals)
+    r = means.size if at_least is None else at_least
+    require_count("at_least", r, 1, means.size)
+    require_count("animals", sizes[0], 2)
+    require_count("control_animals", sizes[1], 2)
+    require_choice("noise", noise, NOISES)
+    require_positive("sd_ratio", sd_ratio)
+    require_probability("up_to", up_to, allow_one=True)
+    require_count("seed", seed, 0)
+    single = means.size == 1
+    if single == bool(combiners):
+        raise InputError(
+            "Give one effect to compare the per-contrast tests, or an effect for each of several "
+            "conditions together with the combiners to compare."
+        )
+    copies = [draws, draws, 0 if single else _QUIET_GENES * draws]
+    require_count("draws", draws, 100)
+    if sum(copies) * sum(sizes) * means.size > _MOST_VALUES:
+        raise InputError(f"{draws:,} draws of this study would fill the memory. Ask for fewer.")
+    boundary = means.copy()
+    boundary[np.argsort(-np.abs(means), kind="stable")[r - 1 :]] = 0
+    genes = np.repeat([means, boundary, np.zeros(means.size)], copies, axis=0)
+    controls = control_groups(means.size, shared=shared_control)
+
+    # On one condition `berger` returns the test's own p-value, in the asked direction.
+    methods = read_combiners(combiners or ["berger"])
+    chosen = tests or (TESTS if single else TESTS[:1])
+    question: dict[str, Any] = {"at_least": r, "direction": direction, "alpha": alpha, "seed": seed}
+    pvalues = {}
+    for test in chosen:
+        generator = np.random.default_rng(seed)
+        evidence = simulate_evidence(
+            genes, controls, sizes, test, generator, noise=noise, sd_ratio=sd_ratio
+        )
+        for label, (method, options) in methods.items():
+            with silenced():
+                p = combine(evidence, method, **(question | options))["p"].fillna(1).to_numpy()
+            name = test if single else label if len(chosen) == 1 else f"{label} / {test}"
+            pvalues[name] = (p[draws : 2 * draws], p[:draws])
+    return _ranking(pvalues, alpha, up_to)
+
+
+def _ranking(
+    pvalues: Mapping[str, tuple[np.ndarray, np.ndarray]], alpha: float, up_to: float
+) -> Ranking:
+    rows = [
+        {"method": name, "epv": p.mean(), "se": p.std(ddof=1) / np.sqrt(p.size)}
+        | {"partial_epv": float(partial_mean(p, up_to)), "auc": 1 - expected_p(-null, -p)}
+        | {"power": (p <= alpha).mean(), "type_i_error": (null <= alpha).mean()}
+        for name, (null, p) in pvalues.items()
+    ]
+    table = pd.DataFrame(rows).sort_values("epv", kind="stable", ignore_index=True)
+    return Ranking(
+        table, {name: roc_curve(*np.negative(pvalues[name])) for name in table["method"]}
+    )
