@@ -33,7 +33,7 @@ def read_annotation(path: str | Path, *, sheet: str | None = None) -> pd.DataFra
     candidates = [
         column
         for column in range(start, len(table.header))
-        if column != feature or _names_genes(table.header[column])
+        if column != feature or columns.names_genes(table.header[column])
     ]
     genes = gene_columns(table, candidates)
     if not genes:
@@ -59,11 +59,11 @@ def annotate(features: pd.Index, annotation: pd.DataFrame | None, *, source: str
         return wanted.assign(symbol="", entrez="").astype(str)
     wanted["key"] = identifiers.without_versions(pd.Index(wanted["feature"]))
     keys = {name: identifiers.without_versions(pd.Index(annotation[name])) for name in COLUMNS}
-    matched = {name: int(wanted["key"].isin(keys[name]).sum()) for name in COLUMNS}
+    matched = {name: _count_in(wanted["key"], keys[name]) for name in COLUMNS}
     by = max(COLUMNS, key=matched.__getitem__)
     known = annotation[["symbol", "entrez"]].assign(key=keys[by])
     folded = wanted["key"].str.upper()
-    if folded.isin(keys["symbol"].str.upper()).sum() > 2 * matched[by]:
+    if _count_in(folded, keys["symbol"].str.upper()) > 2 * matched[by]:
         log.warning(
             f"The matrix's ids match the symbols of {source} only when letter case is ignored. "
             "Check that both are of the same species."
@@ -118,12 +118,11 @@ def long_table(
     )
     identifiers.warn_of_dates([symbol for _, symbol, _ in rows if symbol], source)
     if odd := [entrez for _, _, entrez in rows if entrez and not entrez.isdigit()]:
-        log.warning(f"{source} has Entrez ids that are not numbers: {listing(odd, most=5)}.")
+        problem = f"{source} has Entrez ids that are not numbers: {listing(odd, most=5)}."
+        if 2 * len(odd) > sum(bool(entrez) for _, _, entrez in rows):
+            raise InputError(f"{problem} Check that each heading stands above its own column.")
+        log.warning(problem)
     return pd.DataFrame(list(rows), columns=COLUMNS, dtype=str)
-
-
-def _names_genes(name: str) -> bool:
-    return columns.names_symbols(name) or columns.names_entrez(name)
 
 
 def _are_symbols(cells: list[str]) -> bool:
@@ -131,11 +130,13 @@ def _are_symbols(cells: list[str]) -> bool:
 
 
 def _feature_column(table: Table, start: int) -> int:
-    """The first column, unless that holds symbols or Entrez ids and another holds other ids."""
-    first = table.header[start]
-    if _names_genes(first) or columns.names_gene_names(first):
-        genes = gene_columns(table, range(start, len(table.header))).values()
-        for column, name in enumerate(table.header):
+    """The first column, unless that describes genes and another holds other ids."""
+    header = table.header
+    if columns.names_genes(header[start]) or (
+        columns.describing_genes(header)[start] and not columns.names_ids(header[start])
+    ):
+        genes = gene_columns(table, range(start, len(header))).values()
+        for column, name in enumerate(header):
             other = column not in genes and not columns.names_gene_names(name)
             if column > start and other and columns.names_ids(name) and columns.key(name) != "name":
                 return column
@@ -170,10 +171,15 @@ def _entrez(text: str) -> str:
     return f"{float(text):.0f}" if not text.isdigit() and _ENTREZ.fullmatch(text) else text
 
 
+def _count_in(ids: pd.Series, known: pd.Series | pd.Index) -> int:
+    """`isin` takes seconds on tens of thousands of Arrow strings; a set does not."""
+    return sum(map(set(known.tolist()).__contains__, ids.tolist()))
+
+
 def _report_share(
     wanted: pd.DataFrame, known: pd.DataFrame, annotation: pd.DataFrame, source: str
 ) -> None:
-    count = int(wanted["key"].isin(known["key"]).sum())
+    count = _count_in(wanted["key"], known["key"])
     share = count / max(len(wanted), 1)
     found = f"{source} has {count:,} of the matrix's {len(wanted):,} ids ({share:.0%})."
     # A short table that is found almost whole is partial, not wrong.

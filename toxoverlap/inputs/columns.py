@@ -4,10 +4,17 @@ import re
 from collections.abc import Iterable, Sequence
 
 _ID_WORDS = (
-    "gene|genes|probe|set|feature|transcript|target|tracking|sample|samples|array|row|ref|id|ids|"
-    "identifier|name|names|symbol|ensembl|ens|stable|entrez|refseq|accession|version|ilmn|affy"
+    "gene|genes|probe|probeset|feature|transcript|target|tracking|sample|samples|array|id|"
+    "rownames|rowid|identifier|name|names|symbol|ensembl|ens|entrez|refseq|accession|ilmn|affy"
 )
-_ID = re.compile(f"({_ID_WORDS}){{1,5}}")
+# The last words count only after another: alone, Ids is a gene and Ref a sample.
+_ID = re.compile(f"({_ID_WORDS})({_ID_WORDS}|ids|ref|stable|version){{0,4}}")
+_CHROMOSOME = re.compile(r"chr|chrom|chromosome(name)?|seqnames?")
+_POSITION = re.compile(r"(gene|tx)?(start|end|stop)(position|bp)?|strand|width")
+_DESCRIPTIVE = re.compile(
+    r"(gene|transcript|tx|effective|eff|exon)?length|(gene)?(description|title|biotype|type)"
+    r"|gc(content|percent)|taxid"
+)
 _SYMBOL = re.compile(r"(official|approved|hgnc|mgi|rgd)?(gene)?symbols?|ilmngene")
 _GENE_NAME = re.compile(r"(external|associated)?gene(short)?name")
 _ENTREZ = re.compile(
@@ -42,6 +49,21 @@ def names_gene_names(name: str) -> bool:
 
 def names_entrez(name: str) -> bool:
     return bool(_ENTREZ.fullmatch(key(name)))
+
+
+def names_genes(name: str) -> bool:
+    return names_symbols(name) or names_gene_names(name) or names_entrez(name)
+
+
+def describing_genes(header: Sequence[str]) -> list[bool]:
+    """For each heading, whether it names something known about genes and not a measurement."""
+    keys = [key(name) for name in header]
+    located = any(map(_CHROMOSOME.fullmatch, keys))  # Otherwise Start and End may be time points.
+    forms = [_ID, _SYMBOL, _GENE_NAME, _ENTREZ, _CHROMOSOME, _DESCRIPTIVE] + located * [_POSITION]
+    return [
+        not name.startswith("sample") and any(form.fullmatch(name) for form in forms)
+        for name in keys
+    ]
 
 
 def is_unnamed(name: str) -> bool:

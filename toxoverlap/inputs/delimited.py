@@ -6,6 +6,7 @@ string per row and not one per cell, and lets Arrow split many rows at once.
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -23,7 +24,12 @@ def join_cells(cells: Iterable[str]) -> str:
 
 
 def split_cells(text: str) -> list[str]:
-    return [cell.strip(PADDING) for cell in text.split("\t")]
+    return [cell.strip(PADDING) for cell in canonical(text).split("\t")]
+
+
+def canonical(text: str) -> str:
+    """One spelling for text that looks the same: composed accents, and the ordinary space."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def is_comment(line: str) -> bool:

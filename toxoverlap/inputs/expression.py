@@ -11,24 +11,13 @@ import pandas as pd
 from toxoverlap.errors import InputError, listing
 from toxoverlap.inputs import columns, identifiers, numbers, soft
 from toxoverlap.inputs.annotation import gene_columns, long_table
-from toxoverlap.inputs.duplicates import require_distinct, warn_of_copies
+from toxoverlap.inputs.column_checks import require_distinct, warn_of_copies, warn_of_empty_columns
 from toxoverlap.inputs.scale import resolve_scale
 from toxoverlap.inputs.table import Table, open_table
 
 log = logging.getLogger(__name__)
 
-# What HTSeq and STAR count beside the genes, and a spreadsheet's total.
-_SUMMARY = re.compile(
-    r"(__)?(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
-    r"|N_(unmapped|multimapping|noFeature|ambiguous)|(?i:(grand )?total)"
-)
 _DOSE_ROW = ("dose", "doses", "concentration")
-_CHROMOSOME = re.compile(r"chr|chrom|chromosome(name)?|seqnames?")
-_POSITION = re.compile(r"(gene|tx)?(start|end|stop)(position|bp)?|strand|width")
-_DESCRIPTIVE = re.compile(
-    r"(gene|transcript|tx|effective|eff|exon)?length|(gene)?(description|title|biotype|type)"
-    r"|gc(content|percent)|taxid"
-)
 _FEWEST_NUMBERS = 0.1  # A column with a greater share of numbers is a sample with errors in it.
 
 
@@ -68,18 +57,17 @@ def read_matrix(path: str | Path, *, sheet: str | None = None, scale: str = "aut
 
 def _read(table: Table) -> tuple[pd.DataFrame, pd.DataFrame | None, pd.DataFrame | None]:
     _require_rows(table)
-    id_column = identifiers.first_id_column(table)
-    sample_columns = _sample_columns(table, id_column)
+    id_column, others = identifiers.gene_id_column(table)
+    sample_columns = _sample_columns(table, others)
     names = pd.Index([table.header[column] for column in sample_columns], dtype=str)
     _check_names(table, id_column, names)
     samples = _own_sheet(table, id_column, sample_columns, names)
-    beside = sorted(set(range(id_column + 1, len(table.header))) - set(sample_columns))
-    genes = gene_columns(table, beside)
+    genes = gene_columns(table, sorted(set(others) - set(sample_columns)))
 
     lines, (ids, *labels), values = table.read(
         text=[id_column, *genes.values()], numeric=sample_columns
     )
-    keep = identifiers.named_rows(table, ids, lines) & ~_summary_rows(ids, table.source)
+    keep = identifiers.gene_rows(table, ids, lines)
     if _has_dose_row(table, id_column):
         keep[0] = False
     if not keep.any():
@@ -91,10 +79,10 @@ def _read(table: Table) -> tuple[pd.DataFrame, pd.DataFrame | None, pd.DataFrame
     rows = rows[
         identifiers.settle_repeats(index[rows], means[rows], rule=rule, source=table.source)
     ]
-    identifiers.warn_of_dates(ids, table.source)
 
     frame = pd.DataFrame(_compact(values, rows), index[rows], names, copy=False)
     warn_of_copies(frame, table.source)
+    warn_of_empty_columns(frame, table.source)
     if not genes:
         return frame, samples, None
     kept = {kind: [cells[row] for row in rows] for kind, cells in zip(genes, labels, strict=True)}
@@ -115,25 +103,16 @@ def _require_rows(table: Table) -> None:
     raise InputError(f"{table.source} has a header but no genes. Give one row per gene.")
 
 
-def _sample_columns(table: Table, id_column: int) -> list[int]:
+def _sample_columns(table: Table, candidates: list[int]) -> list[int]:
     """The columns that are neither annotation by name nor text by content."""
-    keys = [columns.key(name) for name in table.header]
-    located = any(map(_CHROMOSOME.fullmatch, keys))  # Otherwise Start and End may be time points.
+    descriptive = columns.describing_genes(table.header)
     samples, known, unknown = [], [], []
-    for column in range(id_column + 1, len(keys)):
-        name, key, cells = table.header[column], keys[column], table.peek(column)
+    for column in candidates:
+        name, cells = table.header[column], table.peek(column)
         numeric = sum(map(numbers.looks_numeric, cells))
         if not name and not cells:
             continue
-        if (
-            (columns.names_ids(name) and not (numeric and key.startswith(("sample", "ref"))))
-            or columns.names_symbols(name)
-            or columns.names_gene_names(name)
-            or columns.names_entrez(name)
-            or _DESCRIPTIVE.fullmatch(key)
-            or _CHROMOSOME.fullmatch(key)
-            or (located and _POSITION.fullmatch(key))
-        ):
+        if descriptive[column]:
             known.append(name)
         elif numeric < _FEWEST_NUMBERS * len(cells):
             unknown.append(name or f"column {column + 1}")
@@ -207,14 +186,6 @@ def _own_sheet(
     if table.notation(sample_columns).decimal == ",":
         doses = [dose.replace(".", "").replace(",", ".") for dose in doses]
     return pd.DataFrame({"dose": doses}, names.rename("sample"), dtype=str)
-
-
-def _summary_rows(ids: list[str], source: str) -> np.ndarray:
-    summary = np.fromiter((bool(_SUMMARY.fullmatch(label)) for label in ids), bool, len(ids))
-    if summary.any():
-        found = listing(ids[row] for row in np.flatnonzero(summary))
-        log.warning(f"The summary rows {found} of {source} are not genes and were left out.")
-    return summary
 
 
 def _row_means(

@@ -46,6 +46,10 @@ def align_header(header: Cells, body: Sequence[Cells], source: str) -> tuple[lis
     if (one_short and longer and (unlabelled or 2 * longer > len(body))) or (
         unlabelled and 2 * longer > len(body)
     ):
+        log.info(
+            f"The header of {source} is one cell short, as R writes it, so '{names[0]}' was taken "
+            "as the name of the second column."
+        )
         return ["", *names], True
     if one_short and unlabelled:
         log.warning(
@@ -74,12 +78,13 @@ def _is_better(cells: Cells, current: Cells, below: Sequence[Cells], width: int)
         return False
     if columns.names_ids(current[0]) and extent(current) >= width:
         return False
+    if columns.names_ids(cells[0]):
+        return True
     names = [cell for cell in current if cell]
     doubtful = extent(current) < width or len(set(names)) < width - 1
     distinct = len(set(cells[: extent(cells)])) == extent(cells)
-    if columns.names_ids(cells[0]) and (doubtful or not any(map(looks_numeric, cells[:9]))):
-        return True
-    return doubtful and distinct and (not cells[0] or _heads_numbers(cells, below))
+    words = not any(map(looks_numeric, cells[:9]))
+    return doubtful and distinct and ((words and not cells[0]) or _heads_numbers(cells, below))
 
 
 def _heads_numbers(cells: Cells, below: Sequence[Cells]) -> bool:

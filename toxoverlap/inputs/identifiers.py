@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,11 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _DAY_NUMBER = re.compile(r"(3[6-9]|4[0-9])\d{3}(\.0)?")  # The years 1998 to 2036.
+# What HTSeq and STAR count beside the genes, and a spreadsheet's total.
+_SUMMARY = re.compile(
+    r"(__)?(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
+    r"|N_(unmapped|multimapping|noFeature|ambiguous)|(?i:(grand )?total)"
+)
 _VERSION = r"^(ENS[A-Z]*\d{6,}|[NX][MRP]_\d+)\.\d+$"
 
 
@@ -45,6 +51,38 @@ def first_id_column(table: Table) -> int:
     return int(counting and bool(beside) and not any(map(numbers.looks_numeric, beside)))
 
 
+def gene_id_column(table: Table) -> tuple[int, list[int]]:
+    """The column of gene ids, and the others without one that only numbers the rows.
+
+    It is the first, unless that holds measurements or descriptions and a later one holds ids.
+    """
+    header, first = table.header, first_id_column(table)
+    at, name, cells = first, header[first], table.peek(first)
+    identifying = columns.names_ids(name) or columns.names_genes(name) or columns.is_unnamed(name)
+    if not identifying:
+        numeric = all(map(numbers.looks_numeric, cells))
+        could_be_ids = all(map(str.isdigit, cells)) and len(set(cells)) == len(table.head)
+        later = [column for column in range(first + 1, len(header)) if _holds_ids(table, column)]
+        if later and (numeric or columns.describing_genes(header)[first]):
+            if not could_be_ids or later[-1] == len(header) - 1:
+                at = min(later, key=lambda column: columns.names_genes(header[column]))
+                log.info(f"The gene ids of {table.source} were taken from column {at + 1}.")
+        elif numeric and len(cells) > 1 and not all(map(str.isdigit, cells)):
+            raise InputError(
+                f"{table.source} has no gene ids: its first column, '{name}', holds numbers such "
+                f"as {listing(cells[:2])}. Put the ids in the first column and name it `gene`."
+            )
+    return at, [column for column in range(first, len(header)) if column != at]
+
+
+def _holds_ids(table: Table, column: int) -> bool:
+    name = table.header[column]
+    if name:
+        return columns.names_ids(name) and not columns.key(name).startswith("sample")
+    cells = table.peek(column)
+    return len(set(cells)) == len(table.head) and not any(map(numbers.looks_numeric, cells))
+
+
 def warn_of_dates(ids: Sequence[str], source: str) -> None:
     """Spreadsheets turn Sept2 and March1 into dates. March1 and Marc1 give the same one."""
     suspects = [label for label in ids if label[:1].isdigit() or label[3:4] in ("-", " ")]
@@ -60,17 +98,22 @@ def warn_of_dates(ids: Sequence[str], source: str) -> None:
         )
 
 
-def named_rows(table: Table, ids: Sequence[str], lines: np.ndarray) -> np.ndarray:
-    """Which rows have an id. The rest are reported."""
-    named = np.fromiter(map(bool, ids), bool, len(ids))
-    if not named.any():
+def gene_rows(table: Table, ids: Sequence[str], lines: np.ndarray) -> np.ndarray:
+    """Which rows are genes. Rows without an id, summary rows and ids like dates are reported."""
+    unnamed = np.array([not label for label in ids], bool)
+    summary = np.array([bool(_SUMMARY.fullmatch(label)) for label in ids], bool)
+    if (unnamed | summary).all():
         raise InputError(f"{table.source} has no rows with a gene id. Give one row per gene.")
-    if not named.all():
+    if unnamed.any():
         log.warning(
-            f"Rows without a gene id were left out: {(~named).sum():,}, the first at "
-            f"{table.place(lines[~named][0])}."
+            f"Rows without a gene id were left out: {unnamed.sum():,}, the first at "
+            f"{table.place(lines[unnamed][0])}."
         )
-    return named
+    if summary.any():
+        found = listing(compress(ids, summary))
+        log.warning(f"The summary rows {found} of {table.source} are not genes and were left out.")
+    warn_of_dates(ids, table.source)
+    return ~(unnamed | summary)
 
 
 def settle_repeats(ids: pd.Index, merit: np.ndarray, *, rule: str, source: str) -> np.ndarray:

@@ -58,7 +58,7 @@ def fetch_kegg(organism: str, target: str | Path, *, base_url: str | None = None
         if kegg_id in entrez:
             members[_bare(pathway_id)].add(entrez[kegg_id])
     if unknown := {kegg_id for kegg_id, _ in links} - entrez.keys():
-        log.info(f"{len(unknown):,} genes of KEGG's pathways have no Entrez id and were left out.")
+        log.warning(f"KEGG gave no Entrez id for {len(unknown):,} genes, which were left out.")
     lines = [
         "\t".join([name, pathway_id, *sorted(members[pathway_id], key=int)])
         for pathway_id, name in _pathway_names(names).items()
@@ -69,6 +69,8 @@ def fetch_kegg(organism: str, target: str | Path, *, base_url: str | None = None
             f"The replies of {shown(base)} give no pathway with genes for '{organism}'. "
             f"Try again later, or put a GMT file of KEGG's pathways at {target}."
         )
+    if len(lines) < len(names):
+        log.warning(f"KEGG gave no genes for {len(names) - len(lines):,} of its pathways.")
     if release := re.search(r"Release +(\S.*)", "\n".join(map(" ".join, info))):
         lines.append(f"{RELEASE_LINE}\tKEGG {release[1].strip()}")
     symbols = {entrez[row[0]]: _symbol(row[-1]) for row in genes if row[0] in entrez}

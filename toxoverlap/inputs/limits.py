@@ -10,7 +10,7 @@ CELLS = 1_000_000_000
 LINE_LENGTH = 16 * MEGABYTE
 UNPACKED_BYTES = 8192 * MEGABYTE
 # What is held in memory as text: a config, gene sets, a pipe, the columns of a table of labels.
-TEXT_BYTES = 256 * MEGABYTE
+TEXT_BYTES = 128 * MEGABYTE
 TEXT_CELLS = 50_000_000
 WORKBOOK_BYTES = 1024 * MEGABYTE
 # Real tables pack 3 to 50 times. Small files are exempt, because they cost little.

@@ -20,6 +20,9 @@ MISSING = frozenset(
     | {"#nv", "#n/d", "#n/b", "#i/t", "#saknas!", "#puuttuu!", "#\u043d/\u0434"}
 )
 
+_USUAL_MISSING = pa.array(["", "NA", "null", "#N/A"])
+_SWAPPED_MARKS = bytes.maketrans(b".,", b",.")
+_ENOUGH_VOTES = 2000
 _SPACES = " \xa0\u202f\u2009'\u2019"
 _NUMERIC = re.compile(
     rf"[-+\u2212]?([.,]?[0-9][0-9.,{_SPACES}]*(e[-+\u2212]?[0-9]+)?|inf(inity)?)", re.IGNORECASE
@@ -56,6 +59,8 @@ def find_notation(cells: Iterable[tuple[str, str]], *, semicolons: bool) -> Nota
     unproven: dict[str, tuple[str, str]] = {}
     grouped = whole = False
     for cell, place in cells:
+        if votes["."] + votes[","] >= _ENOUGH_VOTES:
+            break
         marks = [char for char in cell if char in ".,"] if looks_numeric(cell) else []
         if not marks:
             whole = whole or (cell.isdigit() and len(cell) in (2, 3))
@@ -83,13 +88,14 @@ def find_notation(cells: Iterable[tuple[str, str]], *, semicolons: bool) -> Nota
 def parse(cells: pa.Array, notation: Notation, place: Callable[[int], str]) -> np.ndarray:
     """Floats, NaN where missing or null. `place` words the position of a cell that is neither."""
     # Each step costs more than the last and is needed by fewer files.
-    text = cells
-    if notation == Notation() and (values := _cast(text)) is not None:
+    text = _with_points(cells, notation)
+    if (values := _cast(text)) is not None:
         return values
-    text = pc.utf8_trim(text, PADDING)
-    missing = pc.is_in(pc.utf8_lower(text), pa.array(sorted(MISSING)))
-    text = pc.if_else(missing, pa.scalar(None, text.type), text)
-    if not notation.grouped and (values := _cast(_with_points(text, notation))) is not None:
+    if (values := _cast(_nulled(text, pc.is_in(text, _USUAL_MISSING)))) is not None:
+        return values
+    text = pc.utf8_trim(cells, PADDING)
+    text = _nulled(text, pc.is_in(pc.utf8_lower(text), pa.array(sorted(MISSING))))
+    if (values := _cast(_with_points(text, notation))) is not None:
         return values
     text = pc.replace_substring(text, "\N{MINUS SIGN}", "-")
     separators = _SPACES + (_other(notation.decimal) if notation.grouped else "")
@@ -118,7 +124,13 @@ def _with_points(text: pa.Array, notation: Notation) -> pa.Array:
     """Swap the marks, so that a point among decimal commas fails and is not taken as one."""
     if notation.decimal == ".":
         return text
-    return pc.replace_substring(pc.replace_substring(text, ".", "?"), ",", ".")
+    valid, offsets, characters = text.buffers()
+    swapped = pa.py_buffer(characters.to_pybytes().translate(_SWAPPED_MARKS))
+    return pa.Array.from_buffers(text.type, len(text), [valid, offsets, swapped], -1, text.offset)
+
+
+def _nulled(text: pa.Array, missing: pa.Array) -> pa.Array:
+    return pc.if_else(missing, pa.scalar(None, text.type), text)
 
 
 def _other(mark: str) -> str:

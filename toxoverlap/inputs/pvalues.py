@@ -9,7 +9,7 @@ import pandas as pd
 
 from toxoverlap.errors import InputError, listing
 from toxoverlap.inputs import columns, identifiers, numbers
-from toxoverlap.inputs.duplicates import require_distinct
+from toxoverlap.inputs.column_checks import require_distinct, warn_of_copies, warn_of_empty_columns
 from toxoverlap.inputs.table import Table, open_table
 
 log = logging.getLogger(__name__)
@@ -24,14 +24,15 @@ WHY_NOT_ADJUSTED = (
 def read_pvalues(path: str | Path, *, sheet: str | None = None) -> pd.DataFrame:
     """Floats in [0, 1], NaN where missing. A repeated gene gets its largest p-values."""
     table = open_table(path, sheet=sheet)
-    id_column = identifiers.first_id_column(table)
-    conditions = _condition_columns(table, id_column)
+    id_column, others = identifiers.gene_id_column(table)
+    conditions = _condition_columns(table, id_column, others)
     lines, (ids,), values = table.read(text=[id_column], numeric=conditions)
-    named = identifiers.named_rows(table, ids, lines)
-    require_probabilities(table, values, lines, conditions)
-    identifiers.warn_of_dates(ids, table.source)
+    genes = identifiers.gene_rows(table, ids, lines)
+    require_probabilities(table, values[genes], lines[genes], conditions)
     names = pd.Index([table.header[column] for column in conditions], dtype=str)
-    frame = pd.DataFrame(values, pd.Index(ids, dtype=str, name="gene"), names)[named]
+    frame = pd.DataFrame(values, pd.Index(ids, dtype=str, name="gene"), names)[genes]
+    warn_of_copies(frame, table.source)
+    warn_of_empty_columns(frame, table.source)
     if frame.index.is_unique:
         return frame
     identifiers.warn_of_repeats(
@@ -54,17 +55,13 @@ def require_probabilities(
         )
 
 
-def _condition_columns(table: Table, id_column: int) -> list[int]:
+def _condition_columns(table: Table, id_column: int, candidates: list[int]) -> list[int]:
     conditions, labels = [], []
-    for column in range(id_column + 1, len(table.header)):
+    for column in candidates:
         name, cells = table.header[column], table.peek(column)
-        # A column lost by mistake would change the question, so only a name can excuse one.
-        descriptive = columns.names_ids(name) or columns.names_symbols(name)
-        descriptive = descriptive or columns.key(name) in ("description", "biotype")
-        if columns.names_entrez(name) or (
-            descriptive and 2 * sum(map(numbers.looks_numeric, cells)) <= len(cells)
-        ):
-            labels.append(name)
+        # A column lost by mistake would change the question, so one number keeps it.
+        if columns.names_genes(name) or (cells and not any(map(_mentions_number, cells))):
+            labels.append(name or f"column {column + 1}")
         elif name:
             conditions.append(column)
         elif cells:
@@ -87,8 +84,12 @@ def _condition_columns(table: Table, id_column: int) -> list[int]:
             f"{table.source} has adjusted p-values in {listing(adjusted)}. {WHY_NOT_ADJUSTED}"
         )
     if labels:
-        log.info(f"In {table.source}, these columns are annotation: {listing(labels)}.")
+        log.warning(f"In {table.source}, these columns are not conditions: {listing(labels)}.")
     return conditions
+
+
+def _mentions_number(cell: str) -> bool:
+    return numbers.looks_numeric(cell.lstrip("<>= "))
 
 
 def _looks_like_p(cell: str) -> bool:

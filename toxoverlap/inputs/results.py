@@ -1,6 +1,7 @@
 """Result tables from DESeq2, limma and edgeR, as evidence for the combiners."""
 
 import logging
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -25,6 +26,7 @@ _HEADINGS = {
     "mean": ("basemean", "aveexpr", "logcpm"),
 }
 _OTHER_NUMBERS = (*ADJUSTED, "q", "b", "f", "lr", "svalue")
+_WHOLE = re.compile("[0-9]{1,18}")
 _TOLERANCE = 0.02  # On the normal-score scale; tables are often rounded to three digits.
 _NEAR_ZERO = 0.01
 
@@ -60,10 +62,9 @@ def _read(table: Table) -> pd.DataFrame:
     found = _find_columns(table)
     id_column = _id_column(table, found)
     lines, (ids,), values = table.read(text=[id_column], numeric=list(found.values()))
-    named = identifiers.named_rows(table, ids, lines)
-    require_probabilities(table, values[:, :1], lines, [found["p"]])
-    identifiers.warn_of_dates(ids, table.source)
-    result = pd.DataFrame(values, pd.Index(ids, dtype=str), list(found))[named]
+    genes = identifiers.gene_rows(table, ids, lines)
+    require_probabilities(table, values[genes, :1], lines[genes], [found["p"]])
+    result = pd.DataFrame(values, pd.Index(ids, dtype=str), list(found))[genes]
     result = result.dropna(axis="columns", how="all")
     if "p" not in result:
         raise InputError(f"{table.source}: every p-value is missing. Export the table again.")
@@ -109,23 +110,21 @@ def _find_columns(table: Table) -> dict[str, int]:
 
 
 def _id_column(table: Table, found: dict[str, int]) -> int:
-    first = identifiers.first_id_column(table)
-    header = table.header
-    named = [at for at, name in enumerate(header) if columns.names_ids(name)]
-    numbered = columns.is_unnamed(header[first]) and all(map(str.isdigit, table.peek(first)))
-    if numbered:
-        # Row numbers, unless they stand beside symbols only, as Entrez ids do.
-        ids = [at for at in named if "symbol" not in columns.key(header[at])]
-        counts = {int(label) for label in table.peek(first) if label.isascii() and len(label) < 19}
-        if named and (ids or max(counts, default=0) <= table.most_rows):
-            return (ids or named)[0]
-        if not named and table.peek(first)[:5] in (list("12345"), list("01234")):
-            raise _no_ids(table)
-    if first not in found.values() and columns.key(header[first]) not in _OTHER_NUMBERS:
-        return first
-    if not named:
+    at, _ = identifiers.gene_id_column(table)
+    header, cells = table.header, table.peek(at)
+    if at in found.values() or columns.key(header[at]) in _OTHER_NUMBERS:
         raise _no_ids(table)
-    return named[0]
+    if not (columns.is_unnamed(header[at]) and all(map(_WHOLE.fullmatch, cells))):
+        return at
+    # Row numbers, in any order once the table is sorted, or else Entrez ids.
+    named = [column for column, name in enumerate(header) if columns.names_ids(name)]
+    ids = [column for column in named if not columns.names_genes(header[column])]
+    row_numbers = max(map(int, cells), default=0) <= table.most_rows
+    if ids or (named and row_numbers):
+        return (ids or named)[0]
+    if row_numbers and cells:
+        raise _no_ids(table)
+    return at
 
 
 def _no_ids(table: Table) -> InputError:

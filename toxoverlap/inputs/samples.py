@@ -4,15 +4,16 @@ import logging
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from toxoverlap.errors import InputError, listing, suggestion
 from toxoverlap.inputs import columns, identifiers, numbers, soft
-from toxoverlap.inputs.duplicates import require_distinct
+from toxoverlap.inputs.column_checks import require_distinct
 from toxoverlap.inputs.table import Table, open_table
+from toxoverlap.labels import label_key
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +31,8 @@ def read_samples(path: str | Path, *, sheet: str | None = None) -> pd.DataFrame:
     at = columns.find(table.header, ["sample"])
     if at is None:
         at = identifiers.first_id_column(table)
+        if len(set(table.peek(at))) < len(table.head) and not columns.names_ids(table.header[at]):
+            at = 0  # Then the samples themselves are numbered.
     cells = table.text(range(len(table.header)))
     if not cells[at]:
         raise InputError(f"{table.source} has a header but no samples. Give one row per sample.")
@@ -43,6 +46,11 @@ def read_samples(path: str | Path, *, sheet: str | None = None) -> pd.DataFrame:
     kept = [column for column, name in enumerate(table.header) if name and column != at]
     require_distinct((table.header[column].casefold() for column in kept), "column", table.source)
     labels = {table.header[column]: _with_points(table, column, cells[column]) for column in kept}
+    for column in range(at + 1, len(cells)):
+        if not table.header[column] and any(cells[column]):
+            log.warning(f"Column {column + 1} of {table.source} has no name and was left out.")
+    for name, values in labels.items():
+        _warn_of_lookalikes(values, name, table.source)
     return pd.DataFrame(labels, pd.Index(cells[at], dtype=str, name="sample"), dtype=str)
 
 
@@ -140,6 +148,17 @@ def _with_points(table: Table, column: int, cells: list[str]) -> list[str]:
     return [cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for cell in cells]
 
 
+def _warn_of_lookalikes(cells: list[str], name: str, source: str) -> None:
+    """`Liver` beside `liver` would split a group in two."""
+    labels = {label_key(cell): cell for cell in dict.fromkeys(cells)}.values()
+    spellings = _grouped(labels, lambda cell: cell.casefold().replace(" ", "").rstrip("."))
+    if alike := [cell for group in spellings.values() if len(group) > 1 for cell in group]:
+        log.warning(
+            f"In column '{name}' of {source}, {listing(alike)} differ only in case, spaces or a "
+            "final dot, and count as different labels. Spell them alike if they mean the same."
+        )
+
+
 def _as_r_name(name: str) -> str:
     """What R's make.names() gives."""
     prefix = "" if re.match(r"[^\W\d_]|\.(?![0-9])", name) else "X"
@@ -164,6 +183,13 @@ _REWRITES: list[tuple[Callable[[str], str], str]] = [
 ]
 
 
+def _grouped(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
+    groups = defaultdict(list)
+    for name in names:
+        groups[key(name)].append(name)
+    return groups
+
+
 def _pair(
     in_sheet: Sequence[str], in_matrix: Sequence[str], matrix_name: str, sheet_name: str
 ) -> dict[str, str]:
@@ -172,10 +198,7 @@ def _pair(
     for rewrite, how in _REWRITES:
         if len(pairs) == len(in_sheet):
             break
-        sheet_names, matrix_names = defaultdict(list), defaultdict(list)
-        for names, grouped in ((in_sheet, sheet_names), (in_matrix, matrix_names)):
-            for name in names:
-                grouped[rewrite(name)].append(name)
+        sheet_names, matrix_names = _grouped(in_sheet, rewrite), _grouped(in_matrix, rewrite)
         taken, found = set(pairs.values()), {}
         for key, ours in sheet_names.items():
             theirs = matrix_names[key]

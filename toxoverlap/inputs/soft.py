@@ -26,7 +26,8 @@ def unwrap(lines: Iterator[Row], source: str) -> tuple[list[str], Iterator[Row]]
     lines = chain([first], lines)
     if not _OPENING.match(first[1]):
         return [], lines
-    preamble, size = [], 0
+    preamble: list[str] = []
+    size = 0
     for _, line in lines:
         if marker := _MARKER.match(line):
             return preamble, _until_end(lines, marker[1].lower(), source)

@@ -13,7 +13,14 @@ import pyarrow.compute as pc
 
 from toxoverlap.errors import InputError
 from toxoverlap.inputs import limits, numbers, soft, workbook
-from toxoverlap.inputs.delimited import Row, find_delimiter, is_comment, split_cells, split_rows
+from toxoverlap.inputs.delimited import (
+    Row,
+    canonical,
+    find_delimiter,
+    is_comment,
+    split_cells,
+    split_rows,
+)
 from toxoverlap.inputs.header import align_header, extent, find_header
 from toxoverlap.inputs.text import PADDING, find_file, stream_lines
 
@@ -23,7 +30,7 @@ log = logging.getLogger(__name__)
 _HEAD_ROWS = 1000
 _HEAD_ROWS_AT_LEAST = 20
 _HEAD_CHARACTERS = 200_000
-_BLOCK_CHARACTERS = 2 * limits.MEGABYTE
+_BLOCK_BYTES = 4 * limits.MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class Block:
     def text(self, column: int) -> list[str]:
         width = len(self.cells) // len(self.lines)
         cells = self.cells.take(np.arange(column, len(self.cells), width))
-        return pc.utf8_trim(cells, PADDING).to_pylist()
+        return [canonical(cell) for cell in pc.utf8_trim(cells, PADDING).to_pylist()]
 
 
 @dataclass(frozen=True)
@@ -94,7 +101,7 @@ class Table:
             lines.append(line)
             texts.append(text)
             size += len(text) + 8 * width
-            if size > 2 * _BLOCK_CHARACTERS:
+            if size > _BLOCK_BYTES:
                 yield _block(lines, texts)
                 lines, texts, size = [], [], 0
         if lines:

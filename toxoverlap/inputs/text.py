@@ -21,13 +21,17 @@ log = logging.getLogger(__name__)
 PADDING = " \t\n\r\v\f\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
 _GZIP = b"\x1f\x8b"
-_LEGACY = "cp1252"
+_LEGACY = "utf-8 and cp1252"
+# Bytes that are not UTF-8 arrive as lone surrogates. Five of them mean nothing in Windows-1252,
+# and a run of them is a word in a script that it does not have.
+_AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") for byte in range(128, 256)}
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_NOT_WINDOWS = re.compile("[\udc81\udc8d\udc8f\udc90\udc9d]|[\udca1-\udcff]{4}")
 _MARKS = {  # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
 }
 _NOT_TEXT = {
     rb"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as .xlsx or CSV",
@@ -87,7 +91,8 @@ def read_text(path: str | Path) -> str:
     file = find_file(path)
     encoding, _ = _survey(file, limits.TEXT_BYTES)
     with _decoded(file, encoding) as stream:
-        return stream.read()
+        text = stream.read()
+    return text.translate(_AS_WINDOWS) if encoding == _LEGACY else text
 
 
 def stream_lines(file: File) -> tuple[Iterator[tuple[int, str]], int]:
@@ -99,12 +104,14 @@ def stream_lines(file: File) -> tuple[Iterator[tuple[int, str]], int]:
 def _lines(file: File, encoding: str) -> Iterator[tuple[int, str]]:
     with _decoded(file, encoding) as stream:
         for number, line in enumerate(stream, 1):
-            yield number, line.rstrip("\n")
+            repair = encoding == _LEGACY and not line.isascii()
+            yield number, (line.translate(_AS_WINDOWS) if repair else line).rstrip("\n")
 
 
 @contextmanager
 def _decoded(file: File, encoding: str) -> Iterator[IO[str]]:
-    with file.open() as raw, io.TextIOWrapper(raw, encoding) as stream:
+    codec, errors = ("utf-8-sig", "surrogateescape") if encoding == _LEGACY else (encoding, None)
+    with file.open() as raw, io.TextIOWrapper(raw, codec, errors) as stream:
         yield stream
 
 
@@ -114,20 +121,19 @@ def _survey(file: File, size_limit: int) -> tuple[str, int]:
     for pattern, kind in _NOT_TEXT.items():
         if re.match(pattern, start):
             raise InputError(f"{file.path} is {kind}.")
-    if file.size > size_limit:
-        limits.require_within(file.path, file.size, size_limit, "bytes")
+    limits.require_within(file.path, file.size, size_limit, "bytes")
     marked = _marked_encoding(start)
-    for encoding in [marked] if marked else ["utf-8", _LEGACY]:
+    for encoding in [marked] if marked else ["utf-8-sig", _LEGACY]:
         try:
             count = _count_lines(file, encoding, size_limit)
         except UnicodeError:
             continue
         if encoding == _LEGACY:
-            _warn_of_legacy(file)
+            _check_legacy(file)
         return encoding, count
     raise InputError(
-        f"{file.path} is not text in UTF-8, UTF-16 or Windows-1252, or is damaged. "
-        "Save it again as UTF-8."
+        f"{file.path} starts as {str(marked).upper()} text but is truncated or damaged. "
+        "Copy it again, or save it as UTF-8."
     )
 
 
@@ -162,15 +168,25 @@ def _count_lines(file: File, encoding: str, size_limit: int) -> int:
     return lines + 1
 
 
-def _warn_of_legacy(file: File) -> None:
+def _check_legacy(file: File) -> None:
     """No file says which code page it is in, so show the reader what the guess gives."""
-    for number, line in _lines(file, _LEGACY):
-        if found := re.search(r"[^\t,;]{0,20}[^\x00-\x7f][^\t,;]{0,20}", line):
-            log.warning(
-                f"{file.path} is not UTF-8 and was read as Windows-1252, so line {number} has "
-                f"'{found[0]}'. If that is wrong, save the file as UTF-8."
-            )
-            return
+    example = ""
+    with _decoded(file, _LEGACY) as stream:
+        for number, line in enumerate(stream, 1):
+            if line.isascii():
+                continue
+            if _NOT_WINDOWS.search(line):
+                raise InputError(
+                    f"{file.path}, line {number}: the text is not in UTF-8, UTF-16 or "
+                    "Windows-1252. Save the file with the encoding UTF-8, or as .xlsx."
+                )
+            if not example and (found := _NOT_UTF8.search(line)):
+                around = line[max(0, found.start() - 20) : found.end() + 20].translate(_AS_WINDOWS)
+                example = f"line {number} has '{' '.join(around.split())}'"
+    log.warning(
+        f"{file.path} is not UTF-8 and was read as Windows-1252, so {example}. "
+        "If that is wrong, save the file as UTF-8."
+    )
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:

@@ -6,6 +6,7 @@ import logging
 import re
 import warnings
 import zipfile
+from itertools import islice
 from typing import Any
 
 from toxoverlap.errors import InputError, listing, suggestion
@@ -21,7 +22,7 @@ def is_workbook(file: File) -> bool:
 
 
 def read_sheet(file: File, sheet: str | None) -> tuple[str, list[Row]]:
-    """The name and the rows of a sheet; by default the first visible one with content."""
+    """The name and the rows of a sheet; by default the first visible one with a table."""
     with file.open() as stream:
         content = stream.read(limits.TEXT_BYTES + 1)
     limits.require_within(file.path, len(content), limits.TEXT_BYTES, "bytes in a workbook")
@@ -63,17 +64,22 @@ def _choose(book: Any, wanted: str | None, source: str) -> Any:
             if name.strip().casefold() == str(wanted).strip().casefold():
                 return sheet
         raise InputError(f"{source} has no sheet '{wanted}'.{suggestion(wanted, sheets)}")
-    filled = [
-        name
-        for name, sheet in sheets.items()
-        if sheet.sheet_state == "visible" and any(map(any, sheet.values))
-    ]
+    visible = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
+    widths = {name: _width(sheets[name]) for name in visible}
+    # A single column is a page of notes, if there is anything else.
+    filled = sorted((name for name in visible if widths[name]), key=lambda name: widths[name] == 1)
     if len(filled) > 1:
         log.warning(
-            f"{source} has the sheets {listing(filled)}. The first was read; "
-            "name a `sheet` to read another."
+            f"{source} has the sheets {listing(filled)}, of which '{filled[0]}' was read. "
+            "Name a `sheet` to read another."
         )
     return sheets[filled[0]] if filled else book.worksheets[0]
+
+
+def _width(sheet: Any) -> int:
+    """The most filled cells in any of the first rows."""
+    rows = islice(sheet.values, 100)
+    return max((sum(value is not None for value in row) for row in rows), default=0)
 
 
 def _rows(

@@ -1,4 +1,4 @@
-"""Samples that a matrix holds twice, under one name or under two."""
+"""Columns that a table holds twice, under one name or two, or that hold nothing."""
 
 import logging
 from collections import Counter, defaultdict
@@ -21,6 +21,12 @@ def require_distinct(names: Iterable[object], what: str, source: str) -> None:
             f"{source} has the {what} {listing(repeated)} more than once. "
             f"Give each {what} a name of its own, or remove the duplicate."
         )
+
+
+def warn_of_empty_columns(values: pd.DataFrame, source: str) -> None:
+    empty = np.isnan(np.fmax.reduce(values.to_numpy(float), axis=0))
+    if empty.any():
+        log.warning(f"In {source}, these columns have no values: {listing(values.columns[empty])}.")
 
 
 def warn_of_copies(values: pd.DataFrame, source: str) -> None:
@@ -46,6 +52,6 @@ def warn_of_copies(values: pd.DataFrame, source: str) -> None:
     ]
     if copies:
         log.warning(
-            f"{source} has samples with identical values: {listing(copies)}. A duplicate counts "
-            "as a replicate and makes p-values too small; leave it out of the sample sheet."
+            f"{source} has duplicated columns, with identical values: {listing(copies)}. A "
+            "copy counts as further evidence and makes p-values too small, so leave it out."
         )
