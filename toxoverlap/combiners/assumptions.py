@@ -94,9 +94,10 @@ def _consequence(request: Request, links: Links) -> str:
         )
     negative = len(links.breaking("positive", request.question.direction))
     valid = "'berger' is" if negative else "'berger' and 'simes' are"
+    modelling = "riut" if request.evidence.signs() is None else "joint"
     return (
         f"It may call more false genes than its error rate allows. {valid} valid here, and "
-        "'joint' models the dependence."
+        f"'{modelling}' models the dependence."
     )
 
 

@@ -24,6 +24,7 @@ Dependence = Literal["any", "positive", "independent", "modelled"]
 
 PARTIAL_NULL = "fewer than r of the n conditions respond"
 CONCORDANT_NULL = "fewer than r of the n conditions respond in one direction"
+_MOST_ONE_BY_ONE = 100  # conditions; a bound found by one call per r costs their square
 
 
 @dataclass(frozen=True)
@@ -165,7 +166,8 @@ def pvalue_combiner(
             return Combined(p, side=side)
 
         def bound(evidence: Evidence, question: Question, **options: Any) -> np.ndarray | None:
-            if not _is_symmetric(rule, options, evidence.p.shape[1]):
+            n = evidence.p.shape[1]
+            if (n > _MOST_ONE_BY_ONE and not rejects) or not _is_symmetric(rule, options, n):
                 return None
             slow = one_by_one(partial(_apply, rule, options))
             test = partial(rejects, **options) if rejects else slow
