@@ -11,12 +11,12 @@ from toxoverlap.combiners.berger import berger
 from toxoverlap.combiners.bonferroni import bonferroni
 from toxoverlap.combiners.conjunction import count_tested, partial_conjunction, with_direction
 from toxoverlap.combiners.contract import Combined, Dependence, Question, combiner
-from toxoverlap.combiners.request import is_number
-from toxoverlap.errors import InputError
+from toxoverlap.combiners.options import is_number
+from toxoverlap.errors import InputError, listing
 from toxoverlap.evidence import Evidence
 from toxoverlap.relaxed import mixture
 from toxoverlap.relaxed.blocks import NullModel, independent_model, null_model
-from toxoverlap.relaxed.shares import bootstrap_lambda
+from toxoverlap.relaxed.shares import bootstrap_lambda, hides_responders
 
 logger = logging.getLogger(__name__)
 
@@ -75,6 +75,7 @@ def riut(
 
     model = null_model(evidence) if uses_design else independent_model(conditions)
     cutoffs = _cutoffs(p[np.isin(tested, sizes)], lambda_)
+    _warn_of_hidden_responders(evidence, cutoffs)
 
     def test_complete(values: np.ndarray) -> np.ndarray:
         own_cutoffs = cutoffs[: values.shape[1]]
@@ -142,6 +143,17 @@ def _cutoffs(p: np.ndarray, lambda_: Lambda) -> np.ndarray:
     if p.shape[1] == 2 and not np.isnan(p).any():
         return np.array([bootstrap_lambda(column) for column in p.T])
     return np.full(p.shape[1], bootstrap_lambda(p))
+
+
+def _warn_of_hidden_responders(evidence: Evidence, cutoffs: np.ndarray) -> None:
+    columns = zip(evidence.p.columns, evidence.p.to_numpy(float).T, cutoffs, strict=True)
+    if hiding := [name for name, p, cutoff in columns if hides_responders(p, cutoff)]:
+        logger.warning(
+            f"In {listing(hiding)} more p-values are large than chance allows, as happens with "
+            "low counts or a conservative test. 'riut' then underestimates how many genes respond, "
+            "and may call more false genes than its error rate allows. Remove barely expressed "
+            "genes, or rely on 'berger'."
+        )
 
 
 def _step_up(p: np.ndarray, lambda_: Lambda) -> np.ndarray:

@@ -139,7 +139,7 @@ def _table_2(repeats: int, random: np.random.Generator) -> Iterator[_Share]:
 def _table_3(repeats: int, random: np.random.Generator) -> Iterator[_Share]:
     for chance, (totals, *calls) in _TABLE_3.items():
         responds = random.random((repeats, GENES, 2)) < chance
-        overlaps = responds.all(axis=2)
+        overlaps = responds[..., 0] & responds[..., 1]
         p = _experiment(0.5 * responds, random)
         entry = f"K1 / (K0 + K1), gamma = {chance}"
         yield _Share("Table 3", entry, totals[1] / GENES, overlaps, rounding=0)

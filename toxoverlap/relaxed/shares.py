@@ -4,11 +4,24 @@ import numpy as np
 
 _CANDIDATE_LAMBDAS = np.arange(1, 20) / 20
 _EM_STEPS = 2000
+_CLEARLY_SMALL = 0.001
+_STANDARD_ERRORS = 4
 
 
 def responding_share(p: np.ndarray, cutoff: float) -> float:
     """Storey's (2002) estimate: 1 - #{p > lambda} / ((1 - lambda) G), and at least 0."""
     return max(0.0, 1 - float(np.mean(p > cutoff)) / (1 - cutoff))
+
+
+def hides_responders(p: np.ndarray, cutoff: float) -> bool:
+    """Whether Storey's estimate misses genes that clearly respond, as when p piles up near 1."""
+    p = p[~np.isnan(p)]
+    if not p.size:
+        return False
+    clear = np.mean(p <= _CLEARLY_SMALL) - _CLEARLY_SMALL
+    estimate = 1 - np.mean(p > cutoff) / (1 - cutoff)
+    noise = _STANDARD_ERRORS * np.sqrt(np.array([_CLEARLY_SMALL, cutoff / (1 - cutoff)]) / p.size)
+    return bool(clear > noise[0] and clear > estimate + noise[1])
 
 
 def bootstrap_lambda(p: np.ndarray) -> float:
