@@ -29,9 +29,10 @@ READERS = [
     lambda path: read_results({"a": (path, None), "b": (path, None)}),
 ]
 
+# One letter outside ASCII at most: a run of them in Windows-1252 is ambiguous, and is refused.
 labels = st.one_of(
     st.sampled_from(["NA", "007", "1e3", "24186", "2377_a", "null", "1-Mar"]),
-    st.tuples(st.sampled_from("abµé7"), st.text("ab7 ,;|#-./'\"µ", max_size=6)).map(
+    st.tuples(st.sampled_from("abµé7"), st.text("ab7 ,;|#-./'\"", max_size=6)).map(
         lambda parts: "".join(parts) + "q"
     ),
 )

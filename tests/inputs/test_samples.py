@@ -39,6 +39,11 @@ def test_names_alone_may_hold_spaces(write):
     assert read_samples(write("sample\nrat 1\nrat 2\n")).index.tolist() == ["rat 1", "rat 2"]
 
 
+@pytest.mark.parametrize("text", ['"dose"\n"a" 0\n"b" 1.5\n', "dose\na\t0\nb\t1.5\n"])
+def test_one_column_from_r(write, text):
+    assert read_samples(write(text)).to_dict() == {"dose": {"a": "0", "b": "1.5"}}
+
+
 def test_lookalike_labels_are_warned_of(write, said):
     read_samples(write("sample,tissue,dose\na,liver,6\nb,Liver,6.0\n"))
     assert "'liver', 'Liver' differ only in case" in said()

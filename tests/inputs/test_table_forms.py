@@ -230,6 +230,11 @@ def test_ambiguous_or_broken_file_is_named(write, content, message):
         read_expression(write(content))
 
 
+def test_windows_text_that_is_utf8_by_chance(write):
+    text = "« traité\N{NO-BREAK SPACE}»"
+    assert read_text(write(text.encode("cp1252"))) == text
+
+
 def test_guesses_are_shown(write, said):
     read_expression(write("gene\ta\nµg\t1.234\ng2\t987\n".encode("cp1252")))
     assert "read as Windows-1252, so line 2 has 'µg" in said()

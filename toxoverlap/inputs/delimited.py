@@ -11,10 +11,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from toxoverlap.errors import InputError
+from toxoverlap.inputs.columns import names_ids
 from toxoverlap.inputs.text import PADDING
 
 Row = tuple[int, str]
 
+_FIRST_CELL = re.compile(r"([^\t;,|]{1,40})([\t;,|])")
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -37,30 +39,34 @@ def is_comment(line: str) -> bool:
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
-    """The delimiter that gives the most lines the same number of cells."""
+    """The delimiter after a heading such as `gene`, or else the one that is most regular."""
     lines = [line for line in lines if not is_comment(line)] or lines
-    bare = [_QUOTED.sub("q", line).strip(PADDING) for line in lines]
+    for line in lines[:5]:
+        first = _FIRST_CELL.match(line)
+        if first and names_ids(first[1]) and 2 * sum(first[2] in row for row in lines) > len(lines):
+            return first[2]
+    bare = [_QUOTED.sub('""', line).strip(PADDING) for line in lines]
     if 2 * sum("\t" in line for line in bare) > len(bare):
         return "\t"
-    best, most = "\t", 0.0
     # On a tie the earlier wins: between semicolons, commas are decimal marks.
-    for delimiter in "\t;,| ":
-        counts = [
-            len(line.split()) - 1 if delimiter == " " else line.count(delimiter) for line in bare
-        ]
-        found = Counter(count for count in counts if count)
-        if not found:
-            continue
-        usual, agreeing = found.most_common(1)[0]
-        if delimiter == " ":
-            # Labels hold spaces too, so these must divide every line, R's short header included.
-            fits = counts[0] in (usual, max(usual - 1, 1)) and set(counts[1:]) <= {usual}
-            score = float(agreeing if fits and most <= agreeing - 1 and best in "\t," else 0)
-        else:
-            score = (agreeing + found.total()) / 2
-        if score > most and 3 * found.total() >= len(bare):
-            best, most = delimiter, score
-    return best
+    best = max("\t;,|", key=lambda delimiter: _regularity(bare, delimiter))
+    return " " if bare and best not in bare[0] and _divided_by_spaces(bare) else best
+
+
+def _regularity(lines: Sequence[str], delimiter: str) -> int:
+    """A point for each line with the delimiter, and another if it has the usual number."""
+    counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+    if not counts or 3 * counts.total() < len(lines):
+        return 0
+    return counts.total() + max(counts.values())
+
+
+def _divided_by_spaces(lines: Sequence[str]) -> bool:
+    """Labels hold spaces too, so these must divide every line. R's header is one cell short."""
+    header, *rows = (len(line.split()) for line in lines)
+    width = rows[0] if rows else header
+    shortest = width - 1 if width > 2 or lines[-1].startswith('""') else width
+    return width > 1 and set(rows) <= {width} and shortest <= header <= width
 
 
 def split_rows(lines: Iterator[Row], delimiter: str, source: str) -> Iterator[Row]:

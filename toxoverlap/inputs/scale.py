@@ -69,7 +69,8 @@ def _measure(values: pd.DataFrame, source: str) -> _Spread:
     some = some[np.abs(some) > 0]
     if not some.size:
         some = np.array([high])
-    return _Spread(low, high, float(np.quantile(some, 0.99)), float(np.mean(some == some.round())))
+    percentile = float(np.quantile(some, 0.99, method="higher"))
+    return _Spread(low, high, percentile, float(np.mean(some == some.round())))
 
 
 def _detect(spread: _Spread, source: str) -> str:

@@ -24,9 +24,10 @@ _GZIP = b"\x1f\x8b"
 _LEGACY = "utf-8 and cp1252"
 # Bytes that are not UTF-8 arrive as lone surrogates. Five of them mean nothing in Windows-1252,
 # and a run of them is a word in a script that it does not have.
-_AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") for byte in range(128, 256)}
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _NOT_WINDOWS = re.compile("[\udc81\udc8d\udc8f\udc90\udc9d]|[\udca1-\udcff]{4}")
+# GEO's files can mix both encodings. What is not Latin, Greek or a sign was UTF-8 only by chance.
+_WINDOWS = re.compile("[^\x00-\u017f\u0370-\u03ff\u2000-\u22ff]+")
 _MARKS = {  # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -92,7 +93,7 @@ def read_text(path: str | Path) -> str:
     encoding, _ = _survey(file, limits.TEXT_BYTES)
     with _decoded(file, encoding) as stream:
         text = stream.read()
-    return text.translate(_AS_WINDOWS) if encoding == _LEGACY else text
+    return _repaired(text) if encoding == _LEGACY else text
 
 
 def stream_lines(file: File) -> tuple[Iterator[tuple[int, str]], int]:
@@ -105,7 +106,13 @@ def _lines(file: File, encoding: str) -> Iterator[tuple[int, str]]:
     with _decoded(file, encoding) as stream:
         for number, line in enumerate(stream, 1):
             repair = encoding == _LEGACY and not line.isascii()
-            yield number, (line.translate(_AS_WINDOWS) if repair else line).rstrip("\n")
+            yield number, (_repaired(line) if repair else line).rstrip("\n")
+
+
+def _repaired(text: str) -> str:
+    return _WINDOWS.sub(
+        lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text
+    )
 
 
 @contextmanager
@@ -181,7 +188,7 @@ def _check_legacy(file: File) -> None:
                     "Windows-1252. Save the file with the encoding UTF-8, or as .xlsx."
                 )
             if not example and (found := _NOT_UTF8.search(line)):
-                around = line[max(0, found.start() - 20) : found.end() + 20].translate(_AS_WINDOWS)
+                around = _repaired(line[max(0, found.start() - 20) : found.end() + 20])
                 example = f"line {number} has '{' '.join(around.split())}'"
     log.warning(
         f"{file.path} is not UTF-8 and was read as Windows-1252, so {example}. "
