@@ -8,34 +8,28 @@ from scipy import optimize, special
 
 from toxoverlap.combiners.conjunction import count_tested
 from toxoverlap.combiners.contract import Combined, Question, combiner
-from toxoverlap.combiners.options import is_number
 from toxoverlap.combiners.stouffer import score, stouffer
-from toxoverlap.errors import InputError
 from toxoverlap.evidence import Evidence
 
 logger = logging.getLogger(__name__)
 
 FOLDS = 5
 FEWEST_GENES = 200
+# The loss is 1 - (1 - p)^(1 / focus): a partial EPV with a soft edge, which counts the power at
+# levels below about the focus. At 1 it is the whole EPV, which the null genes' noise swamps.
+_FOCUS = 0.01
 # The pull towards equal weights, in genes' worth of loss per squared log weight.
 _RIDGE = 2.0
 
 
 @combiner(dependence="independent", reference="Vexler et al. (2018), Section 3.4")
-def best_linear(evidence: Evidence, question: Question, *, focus: float = 0.05) -> Combined:
+def best_linear(evidence: Evidence, question: Question) -> Combined:
     """Stouffer's weighted sum, with the conditions' weights learnt from other genes.
 
-    Genes fall into five folds by their names. A fold is tested with the weights that minimise
-    the expected p-value of the other four, so no gene chooses the weights that test it. For r of
-    n, p is the largest over all subsets of n - r + 1 conditions.
-
-    Args:
-        focus: The loss is the mean of 1 - (1 - p)^(1 / focus). With 1 that is the expected
-            p-value itself. Less makes it a partial one with a soft edge, which counts the power
-            at levels below about `focus` and is less swayed by the genes that do not respond.
+    Genes fall into five folds by their names. A fold is tested with the weights that minimise a
+    partial expected p-value of the other four, so no gene chooses the weights that test it. For r
+    of n, p is the largest over all subsets of n - r + 1 conditions.
     """
-    if not (is_number(focus) and 0 < focus <= 1):
-        raise InputError(f"`focus` of 'best_linear' must be above 0 and at most 1, not {focus!r}.")
     folds = pd.util.hash_array(evidence.p.index.astype(str).to_numpy(object)) % FOLDS
     testable = count_tested(evidence.p.to_numpy(float)) >= question.at_least
     weights = np.ones((FOLDS, evidence.p.shape[1]))
@@ -45,7 +39,7 @@ def best_linear(evidence: Evidence, question: Question, *, focus: float = 0.05) 
             scores = _scores(evidence, question.direction)
             for fold in range(FOLDS):
                 others = np.vstack([side[testable & (folds != fold)] for side in scores])
-                weights[fold] = _learn(others, question.at_least, focus)
+                weights[fold] = _learn(others, question.at_least)
         else:
             logger.warning(
                 f"'best_linear' needs {FEWEST_GENES} genes to learn its weights from and has "
@@ -78,7 +72,7 @@ def _of_genes(evidence: Evidence, genes: np.ndarray) -> Evidence:
     return Evidence(evidence.p[genes], statistic=None if signed is None else signed[genes])
 
 
-def _learn(scores: np.ndarray, at_least: int, focus: float) -> np.ndarray:
+def _learn(scores: np.ndarray, at_least: int) -> np.ndarray:
     """Minimise the loss over log weights, from equal ones.
 
     Each gene leaves out its r - 1 largest scores: the worst subset under equal weights, and close
@@ -94,10 +88,10 @@ def _learn(scores: np.ndarray, at_least: int, focus: float) -> np.ndarray:
         length = np.sqrt(counted @ weights**2)
         total = z @ weights / length
         log_miss = special.log_ndtr(total)
-        pull = np.exp(log_miss * (1 / focus - 1) - total**2 / 2) / np.sqrt(2 * np.pi) / focus
+        pull = np.exp(log_miss * (1 / _FOCUS - 1) - total**2 / 2) / np.sqrt(2 * np.pi) / _FOCUS
         pull /= length
         gradient = weights * (weights * ((pull * total / length) @ counted) - pull @ z)
-        value = -np.exp(log_miss / focus).sum() + _RIDGE * log_weights @ log_weights
+        value = -np.exp(log_miss / _FOCUS).sum() + _RIDGE * log_weights @ log_weights
         return value, gradient + 2 * _RIDGE * log_weights
 
     fit = optimize.minimize(

@@ -140,8 +140,9 @@ def _critical_value(term: _Term, size: int, sides: int, alpha: float, points: in
     """A coarse pass finds where the critical value lies, so that the fine grid ends there."""
     # With two sides, one side's tail t satisfies 2t - t^2 <= alpha <= 2t (Owen's Corollary 1).
     least_tail, greatest_tail = alpha / sides, -np.expm1(np.log1p(-alpha) / sides)
-    # The sum exceeds `size` times a value only if some term exceeds that value.
-    top = size * float(term.value(-special.ndtri(least_tail / size / 2)))
+    # The sum exceeds `size` times a value only if some term exceeds that value. Half the
+    # tail that this needs leaves room for rounding.
+    top = size * float(term.value(-special.ndtri(least_tail / size / 4)))
     for grid in (_SCOUTING_POINTS, points):
         null = _sum_bounds(term, np.zeros(size), top, grid)
         top = min(top, max(null.critical_value(least_tail).upper, null.step))

@@ -54,7 +54,7 @@ def likelihood_ratio(
 
 
 def normal_likelihood_ratio(
-    samples: np.ndarray, *, mean: float | None = None, variance: float | None = None
+    samples: np.ndarray, *, mean: float | None = None, variance: float | np.ndarray | None = None
 ) -> np.ndarray:
     """For each row, the log likelihood ratio of N(mean, variance) against N(0, 1).
 

@@ -10,7 +10,7 @@ from toxoverlap.combiners.step_up import null_chance, rom_constants, simes_const
 from toxoverlap.errors import InputError, require_choice
 from toxoverlap.power.checks import finite_vector, require_probability
 from toxoverlap.power.pvalue_models import StatisticModel, fit_step
-from toxoverlap.power.recurrence import Model, rejection_chance
+from toxoverlap.power.recurrence import Model, rejection_chance, require_few_kinds
 
 _HALVINGS = 48
 _GENERATIONS = 250
@@ -45,6 +45,7 @@ def optimal_constants(
     actual = _statistics(shifts, statistic, df)
     if len(actual) < 2 or not any(model.shift for model in actual):
         raise InputError("Give a shift for each of two or more hypotheses, and not only zeros.")
+    require_few_kinds(actual)
     fixed = {"simes": simes_constants(len(actual)), "rom": rom_constants(len(actual), alpha)}
     fitted: dict[str, Sequence[Model]] = {
         "step": [fit_step(model, simplified=True) for model in actual],

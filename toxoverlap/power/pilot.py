@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from toxoverlap.combiners.simes import simes
 from toxoverlap.dependence import null_correlation
 from toxoverlap.errors import InputError
 from toxoverlap.evidence import Evidence
@@ -21,6 +22,7 @@ logger = logging.getLogger(__name__)
 
 _FEWEST_GENES = 200
 _FEWEST_CLEAR = 5
+_SMALL_P, _BY_CHANCE = 0.02, 0.001
 _VERSIONS = 16
 _PATTERNS = 40
 # Responses, as normal scores. Anything much weaker than the first cannot be told from noise.
@@ -81,6 +83,7 @@ def pilot_scenario(
         f"The plan rests on {used.size:,} of the pilot's {len(z):,} genes; {complete.size:,} were "
         "tested in every contrast."
     )
+    _require_signal(pilot.p.to_numpy(float)[used])
     scores = _posterior_draws(z[used], null_correlation(pilot), generator)
     df = np.inf if pilot.df is None else pilot.df.to_numpy(float)[used]
     per_animal = np.sqrt((1 / pilot.sizes[["n_treated", "n_control"]].to_numpy(float)).sum(axis=1))
@@ -110,6 +113,16 @@ def pilot_scenario(
         f"{len(set(controls))} control groups are simulated. The pilot's own sampling error is "
         "not in the intervals.",
     )
+
+
+def _require_signal(p: np.ndarray) -> None:
+    """The mixture takes the noise to be normal, and may see responders in t statistics' tails."""
+    small = np.count_nonzero(simes(p) <= _SMALL_P)
+    if special.bdtrc(small - 1, len(p), _SMALL_P) > _BY_CHANCE:
+        raise InputError(
+            "The pilot has no more small p-values than chance would give, so it says nothing of "
+            "the effects. State the effect and the share of responders instead."
+        )
 
 
 def _controls(pilot: Evidence, shared: bool | None) -> tuple[int, ...]:

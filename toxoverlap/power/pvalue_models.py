@@ -10,6 +10,7 @@ from toxoverlap.errors import InputError, require_choice
 DEGREES_OF_FREEDOM = {"normal": 0, "t": 1, "chi_square": 1, "f": 2}
 _LARGEST_SHIFT = 20
 _SMALLEST_LEVEL = 1e-100
+_NO_EFFECT = 1e-7
 # Moments are integrated over the p-value's normal score, where the integrands are smooth bells.
 _SCORES, _SCORE_STEP = np.linspace(-20, 8, 561, retstep=True)
 
@@ -103,7 +104,7 @@ def fit_step(model: StatisticModel, *, simplified: bool = False) -> StepModel:
     g = (2 m1 - b) / (1 - b) and f = g + (1 - g) / b.
     """
     mean, variance = model.moments()
-    if mean > 0.5 - 1e-9:
+    if mean > 0.5 - _NO_EFFECT:
         return StepModel(1.0, 0.0 if simplified else 1.0)
     if simplified:
         return StepModel(1 / (2 * mean))

@@ -1,5 +1,6 @@
 """Per-contrast tests, or combiners, ranked by their expected p-values in a simulated study."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from toxoverlap.combiners.framework import combine
-from toxoverlap.errors import InputError, require_choice
+from toxoverlap.errors import InputError, listing, require_choice
 from toxoverlap.notes import silenced
 from toxoverlap.per_contrast import TESTS
 from toxoverlap.power.checks import (
@@ -20,6 +21,8 @@ from toxoverlap.power.checks import (
 from toxoverlap.power.entries import Entry, read_combiners
 from toxoverlap.power.epv import expected_p, partial_mean, roc_curve
 from toxoverlap.power.scenario import NOISES, control_groups, simulate_evidence
+
+logger = logging.getLogger(__name__)
 
 # Combiners that learn across genes need a genome around the responders: this many genes for each.
 _QUIET_GENES = 8
@@ -107,7 +110,14 @@ def rank_methods(
                 p = combine(evidence, method, **(question | options))["p"].fillna(1).to_numpy()
             name = test if single else label if len(chosen) == 1 else f"{label} / {test}"
             pvalues[name] = (p[draws : 2 * draws], p[:draws])
-    return _ranking(pvalues, alpha, up_to)
+    ranking = _ranking(pvalues, alpha, up_to)
+    liberal = ranking.table["type_i_error"] > alpha + 3 * np.sqrt(alpha * (1 - alpha) / draws)
+    if liberal.any():
+        logger.warning(
+            f"On these null genes the type I error of {listing(ranking.table['method'][liberal])} "
+            "is above alpha, which flatters the expected p-value. Compare `auc` as well."
+        )
+    return ranking
 
 
 def _ranking(

@@ -31,7 +31,17 @@ def step_up_power(
         raise InputError(f"There are {levels.size} constants for {len(models)} hypotheses.")
     if (np.diff(levels) > 0).any() or levels[-1] < 0 or levels[0] > 1:
         raise InputError("The constants must not rise, and must lie between 0 and 1 / alpha.")
+    require_few_kinds(models)
     return float(rejection_chance(levels[None], models)[0])
+
+
+def require_few_kinds(models: Sequence[Model]) -> None:
+    kinds = Counter(models)
+    if len(models) > MOST_CONSTANTS or prod(n + 1 for n in kinds.values()) > _MOST_SUBSETS:
+        raise InputError(
+            f"{len(models)} hypotheses with {len(kinds)} different shifts are too many for the "
+            f"exact recurrence. Give at most {MOST_CONSTANTS}, rounded to a few different shifts."
+        )
 
 
 def rejection_chance(levels: np.ndarray, models: Sequence[Model]) -> np.ndarray:
@@ -43,12 +53,6 @@ def rejection_chance(levels: np.ndarray, models: Sequence[Model]) -> np.ndarray:
     and not; here there may be more, and S is a count of each kind.
     """
     kinds = Counter(models)
-    if len(models) > MOST_CONSTANTS or prod(n + 1 for n in kinds.values()) > _MOST_SUBSETS:
-        raise InputError(
-            f"{len(models)} hypotheses with {len(kinds)} different shifts are too many for the "
-            f"exact recurrence. Give at most {MOST_CONSTANTS}, and round the shifts to a few "
-            "values."
-        )
     passing = [model.cdf(levels) for model in kinds]
     chances: dict[tuple[int, ...], np.ndarray] = {}
     for counts in product(*(range(n + 1) for n in kinds.values())):

@@ -35,6 +35,13 @@ class _Groups:
         groups = np.split(rows, [self.controls], axis=1)
         return np.concatenate([bootstrap(group, count, generator) for group in groups], axis=2)
 
+    def resample_null(
+        self, rows: np.ndarray, count: int, generator: np.random.Generator
+    ) -> np.ndarray:
+        """Resamples have ties and so never look normal. Null ones must share that handicap."""
+        drawn = self.resample(self.draw_null(len(rows) * count, generator), 1, generator)
+        return drawn.reshape(len(rows), count, -1)
+
     def statistics(self, rows: np.ndarray) -> np.ndarray:
         """|z| of the rank sum, and the normal score of Shapiro and Wilk's p for the controls."""
         size = rows.shape[1]
@@ -64,8 +71,8 @@ def compare_samples(
 
     Returns:
         For both tests, their Bonferroni and Simes combinations and `best_linear`: `p`, the
-        `weight` of each test in the sum, and the `epv` and ROC curve that the bootstrap predicts
-        for a repeat of the study.
+        `weight` of each test in the sum, and the `epv` and ROC curve of the samples' resamples
+        against those of null samples.
     """
     x, y = _logs("control", control, log), _logs("treated", treated, log)
     if not np.ptp(x):
@@ -76,6 +83,7 @@ def compare_samples(
         statistics=groups.statistics,
         draw_null=groups.draw_null,
         alternative=groups.resample,
+        null=groups.resample_null,
         up_to=up_to,
         repeats=repeats,
         seed=seed,
@@ -93,7 +101,7 @@ def compare_samples(
         }
 
     generator = np.random.default_rng([seed, 1])
-    null = evidence(groups.draw_null(_CURVE_DRAWS, generator))
+    null = evidence(groups.resample_null(observed, _CURVE_DRAWS, generator)[0])
     repeat = evidence(groups.resample(observed, _CURVE_DRAWS, generator)[0])
     table = pd.DataFrame({"method": list(p), "p": list(p.values())})
     table["weight"] = pd.Series(weights)
