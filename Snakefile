@@ -28,6 +28,7 @@ include: "workflow/rules/papers.smk"
 
 
 onstart:
+    claim_folders()
     announce_start()
 
 

@@ -30,6 +30,21 @@ def atomic(path: str | Path) -> Iterator[Path]:
         _remove(partial)
 
 
+def lock(folder: Path) -> bool:
+    """Claim a folder until this process ends, however it ends. False if another has claimed it."""
+    import fcntl  # absent on Windows, where the rest of the library still works
+
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        fcntl.flock(
+            os.open(folder / ".lock", os.O_CREAT | os.O_RDWR, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB
+        )
+    except OSError as error:
+        # Any other error means a file system without locks, which is no reason to refuse a run.
+        return not isinstance(error, BlockingIOError)
+    return True
+
+
 def write_text(path: str | Path, text: str) -> None:
     with atomic(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")

@@ -1,6 +1,7 @@
 """Where the workflow's files are, and a digest of the code that each step runs."""
 
 import hashlib
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -15,6 +16,13 @@ def shipped(name: str) -> Path:
     """The path as given or, if there is none, a config or profile of that name in the workflow."""
     ours = name.startswith(("config/", "workflow/profiles/")) and (WORKFLOW / name).exists()
     return WORKFLOW / name if ours and not Path(name).exists() else Path(name)
+
+
+def prefer_this_checkout() -> None:
+    """Make child processes import this package, and not another version that is installed."""
+    if WORKFLOW.parent != PACKAGE:
+        paths = [str(WORKFLOW), os.environ.get("PYTHONPATH")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 def library_digest(*, without: Iterable[str] = ()) -> str:

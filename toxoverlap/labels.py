@@ -31,9 +31,9 @@ def natural_order(label: object) -> tuple[tuple[float, str], ...]:
     """A sort key that puts `3 h` before `12 h`."""
     number = as_number(label)
     if number is not None:
-        return ((number, ""),)
+        return ((number, ""), (0, str(label)))
     parts = re.findall(r"([0-9]+(?:\.[0-9]+)?)|([^0-9]+)", str(label))
-    return tuple((float(digits) if digits else float("inf"), text) for digits, text in parts)
+    return tuple((float(digits or "inf"), digits + text) for digits, text in parts)
 
 
 def phrase(labels: Mapping[str, str]) -> str:

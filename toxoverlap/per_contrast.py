@@ -187,6 +187,8 @@ def stratum_outcomes(
         moderated = moderated_estimate(y, stratum.model, weights)
 
     def for_all_genes(column: np.ndarray) -> np.ndarray:
+        if len(column) == len(kept):
+            return column
         full = np.full(len(kept), np.nan)
         full[kept] = column
         return full

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from toxoverlap import __version__
-from toxoverlap.cli import check, combiners, init, run
+from toxoverlap.cli import check, combiners, init, power, run
 from toxoverlap.errors import InputError
 from toxoverlap.notes import on_terminal
 
@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"toxoverlap {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (run, init, check, combiners):
+    for module in (run, init, check, combiners, power):
         module.register(commands)
     arguments, unknown = parser.parse_known_args(argv)
     if arguments.handler is run.run:

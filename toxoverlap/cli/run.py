@@ -43,7 +43,6 @@ def run(arguments: argparse.Namespace) -> None:
         [
             *configs,
             *cores,
-            "--rerun-incomplete",
             "--snakefile",
             str(WORKFLOW / "Snakefile"),
             *passed,

@@ -10,14 +10,16 @@ from toxoverlap.labels import as_number, label_key
 
 logger = logging.getLogger(__name__)
 
+Sheet = dict[str, np.ndarray]
+
 _RESERVED = ("contrast", "n_treated", "n_control", "tested", "not_tested", "file")
 _MISSING = ("", "NA", "NaN", "nan", "#N/A", "N/A", "null", "NULL")
 
 
 def design_columns(
     samples: pd.DataFrame, grouping: list[str], subject: str | None, covariates: list[str]
-) -> pd.DataFrame:
-    """The named columns as text, under the names given, indexed by `position` and `sample`."""
+) -> Sheet:
+    """The named columns as text, under the names given."""
     names = [*grouping, *([] if subject is None else [subject]), *covariates]
     found = [find_column(samples, name) for name in names]
     for name, column in zip(names, found, strict=True):
@@ -26,21 +28,18 @@ def design_columns(
         if name in grouping and name in _RESERVED:
             raise InputError(f"the results need the column name '{name}'. Rename that column.")
 
-    columns = {}
+    sheet = {}
     for name, column in zip(names, found, strict=True):
-        text = samples[column].map(lambda value: "" if pd.isna(value) else str(value).strip())
+        text = ["" if pd.isna(value) else str(value).strip() for value in samples[column].tolist()]
         # NA can be a treatment's name (nicotinic acid), but never a subject's or a covariate's.
-        empty = text.isin([""] if name in grouping else _MISSING)
-        if empty.any():
+        missing = ("",) if name in grouping else _MISSING
+        if empty := [k for k, label in enumerate(text) if label in missing]:
             raise InputError(
                 f"column '{name}' has no value for the samples {listing(samples.index[empty])}. "
                 "Fill it in, or remove those samples from the sheet."
             )
-        columns[name] = (_one_spelling(text) if name in grouping else text).to_numpy()
-    index = pd.MultiIndex.from_arrays(
-        [range(len(samples)), samples.index.map(str)], names=["position", "sample"]
-    )
-    return pd.DataFrame(columns, index=index)
+        sheet[name] = np.array(_one_spelling(text, name) if name in grouping else text, object)
+    return sheet
 
 
 def find_column(table: pd.DataFrame, name: str) -> str:
@@ -55,50 +54,51 @@ def find_column(table: pd.DataFrame, name: str) -> str:
     return matches[0]
 
 
-def continuous_covariates(
-    sheet: pd.DataFrame, covariates: list[str], within: list[str]
-) -> list[str]:
+def continuous_covariates(sheet: Sheet, covariates: list[str], within: list[str]) -> list[str]:
     """The covariates that are measurements. Whole numbers that mostly repeat are categories."""
     continuous = []
     for name in covariates:
-        numbers = sheet[name].map(as_number).notna()
-        varied = len(sheet[[*within, name]].drop_duplicates()) > len(sheet) / 2
-        decimal = not sheet[name][numbers].str.isdigit().all()
+        labels = sheet[name]
+        numbers = np.array([as_number(label) is not None for label in labels])
+        distinct = set(zip(labels, *(sheet[column] for column in within), strict=True))
+        varied = len(distinct) > len(labels) / 2
+        decimal = not all(label.isdigit() for label in labels[numbers])
         if numbers.all() and (varied or decimal):
             continuous.append(name)
             logger.info(f"The covariate '{name}' is taken as a measurement, with one slope.")
         elif numbers.mean() > 0.5 and varied and decimal:
             raise InputError(
-                f"the covariate '{name}' holds numbers, but also {listing(sheet[name][~numbers])}. "
+                f"the covariate '{name}' holds numbers, but also {listing(labels[~numbers])}. "
                 "Correct those values."
             )
         else:
             logger.info(
-                f"The covariate '{name}' is taken as categories: {listing(sheet[name].unique())}."
+                f"The covariate '{name}' is taken as categories: {listing(pd.unique(labels))}."
                 + (" For one slope, write them with a decimal point." if numbers.all() else "")
             )
     return continuous
 
 
 def covariate_matrix(
-    rows: pd.DataFrame, covariates: list[str], continuous: list[str]
+    sheet: Sheet, rows: list[int], covariates: list[str], continuous: list[str]
 ) -> np.ndarray:
-    """Samples by columns: measurements standardised, categories as indicators."""
+    """These rows by columns: measurements standardised, categories as indicators."""
     columns = [np.empty((len(rows), 0))]
     for name in covariates:
         if name not in continuous:
-            labels = rows[name].map(label_key).to_numpy(str)
+            labels = np.array([label_key(label) for label in sheet[name][rows]])
             columns.append(labels[:, None] == np.unique(labels)[1:])
-        elif np.ptp(values := rows[name].to_numpy(float)) > 0:
+        elif np.ptp(values := sheet[name][rows].astype(float)) > 0:
             columns.append(((values - values.mean()) / values.std())[:, None])
     return np.hstack(columns)
 
 
-def _one_spelling(labels: pd.Series) -> pd.Series:
+def _one_spelling(labels: list[str], column: str) -> list[str]:
     """Give `6` and `6.0` the spelling that comes first."""
-    unified = labels.groupby(labels.map(label_key).to_numpy()).transform("first")
-    changed = dict(zip(labels[labels != unified], unified[labels != unified], strict=True))
-    if changed:
-        pairs = ", ".join(f"'{old}' as '{new}'" for old, new in changed.items())
-        logger.info(f"Column '{labels.name}' spells one value in several ways; read {pairs}.")
-    return unified
+    first: dict[str, str] = {}
+    spelling = {label: first.setdefault(label_key(label), label) for label in dict.fromkeys(labels)}
+    if changed := [f"'{old}' as '{new}'" for old, new in spelling.items() if old != new]:
+        logger.info(
+            f"Column '{column}' spells one value in several ways: read {', '.join(changed)}."
+        )
+    return [spelling[label] for label in labels]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from toxoverlap.design.columns import continuous_covariates, covariate_matrix, design_columns
+from toxoverlap.design.columns import Sheet, continuous_covariates, covariate_matrix, design_columns
 from toxoverlap.errors import InputError, listing
 from toxoverlap.labels import label_key, natural_order, phrase
 from toxoverlap.stats.linear_model import Model, fit_model
@@ -36,9 +36,10 @@ class Stratum:
 
     def unit_values(self, values: np.ndarray) -> np.ndarray:
         """Genes by units, from genes by all the sheet's samples."""
-        y = np.empty((len(values), len(self.units)), order="F")
+        y = values.T[[unit[0] for unit in self.units]].T
         for k, unit in enumerate(self.units):
-            y[:, k] = values[:, unit[0]] if len(unit) == 1 else moments(values[:, unit]).mean
+            if len(unit) > 1:
+                y[:, k] = moments(values[:, unit]).mean
         return y
 
     def compared(self, contrast: int) -> tuple[np.ndarray, np.ndarray]:
@@ -77,18 +78,18 @@ def build_design(
     within, covariates = _as_list(within), _as_list(covariates)
     try:
         sheet = design_columns(samples, [*within, factor], subject, covariates)
-        control = _control_label(sheet[factor], control)
+        control = _control_label(sheet[factor], control, factor)
         continuous = continuous_covariates(sheet, covariates, within)
+        subjects = samples.index.tolist() if subject is None else sheet[subject]
         strata, labels = [], []
-        for values, rows in _split(sheet, within):
-            place = dict(zip(within, values, strict=True))
-            levels = _levels(rows[factor], control, phrase(place))
+        for place, rows in _split(sheet, within, len(samples)):
+            levels = _levels(sheet[factor][rows], control, factor, phrase(place))
             if len(levels) > 1:
-                adjusted = covariate_matrix(rows, covariates, continuous)
-                stratum = _stratum(place, rows, factor, levels, subject, adjusted, paired)
-                _require_estimable(stratum, covariates)
-                strata.append(stratum)
-                labels += [(*values, level) for level in levels[1:]]
+                members = [(row, sheet[factor][row], str(subjects[row])) for row in rows]
+                adjusted = covariate_matrix(sheet, rows, covariates, continuous)
+                strata.append(_stratum(place, factor, levels, members, adjusted, paired))
+                _require_estimable(strata[-1], covariates)
+                labels += [(*place.values(), level) for level in levels[1:]]
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
@@ -116,34 +117,37 @@ def _as_list(columns: str | Sequence[str] | None) -> list[str]:
     return [columns] if isinstance(columns, str) else list(columns or ())
 
 
-def _control_label(levels: pd.Series, control: object) -> str:
-    found = sorted(levels.unique(), key=natural_order)
+def _control_label(levels: np.ndarray, control: object, factor: str) -> str:
+    found = sorted(set(levels), key=natural_order)
     matches = [level for level in found if label_key(level) == label_key(control)]
     if not matches:
         raise InputError(
-            f"no sample has the control level '{control}' in column '{levels.name}'. "
+            f"no sample has the control level '{control}' in column '{factor}'. "
             f"Set the control to one of {listing(found)}."
         )
     if len(found) == 1:
         raise InputError(
-            f"column '{levels.name}' holds only the control level '{control}', so there is "
+            f"column '{factor}' holds only the control level '{control}', so there is "
             "nothing to compare. Choose the column that holds the treatments as the factor."
         )
     return matches[0]
 
 
-def _split(sheet: pd.DataFrame, within: list[str]) -> list[tuple[tuple[str, ...], pd.DataFrame]]:
-    if not within:
-        return [((), sheet)]
-    return sorted(sheet.groupby(within), key=lambda item: [natural_order(v) for v in item[0]])
+def _split(sheet: Sheet, within: list[str], samples: int) -> list[tuple[dict[str, str], list[int]]]:
+    """Each stratum's labels and its rows of the sheet, in natural order."""
+    rows: dict[tuple[str, ...], list[int]] = {}
+    for row in range(samples):
+        rows.setdefault(tuple(sheet[column][row] for column in within), []).append(row)
+    order = sorted(rows, key=lambda labels: [natural_order(label) for label in labels])
+    return [(dict(zip(within, labels, strict=True)), rows[labels]) for labels in order]
 
 
-def _levels(column: pd.Series, control: str, stratum: str) -> list[str]:
+def _levels(found: np.ndarray, control: str, factor: str, stratum: str) -> list[str]:
     """The control, then the other levels in their natural order."""
-    others = sorted(set(column) - {control}, key=lambda level: (natural_order(level), level))
-    if not (column == control).any():
+    others = sorted(set(found) - {control}, key=natural_order)
+    if control not in found:
         raise InputError(
-            f"the stratum '{stratum}' has no control: its {column.name} values are "
+            f"the stratum '{stratum}' has no control: its {factor} values are "
             f"{listing(others)}, and none is '{control}'. Add its controls or remove its samples. "
             "If several strata share one control, fold that column into the factor."
         )
@@ -154,38 +158,36 @@ def _levels(column: pd.Series, control: str, stratum: str) -> list[str]:
 
 def _stratum(
     place: dict[str, str],
-    rows: pd.DataFrame,
     factor: str,
     levels: list[str],
-    subject: str | None,
+    samples: list[tuple[int, str, str]],
     covariates: np.ndarray,
     may_pair: bool,
 ) -> Stratum:
+    """`samples` gives each one's row of the sheet, its level and its subject."""
     group_of = {level: k for k, level in enumerate(levels)}
-    owners = rows.index.get_level_values("sample") if subject is None else rows[subject]
     members: dict[tuple[int, str], list[int]] = {}
-    for row, (level, owner) in enumerate(zip(rows[factor], owners, strict=True)):
-        members.setdefault((group_of[level], owner), []).append(row)
+    for k, (_, level, subject) in enumerate(samples):
+        members.setdefault((group_of[level], subject), []).append(k)
     # Sorted, so that the order of the sheet's rows cannot change a digit.
     keys = sorted(members)
     groups = np.array([group for group, _ in keys])
-    subjects = np.array([owner for _, owner in keys])
+    subjects = np.array([subject for _, subject in keys])
 
     for group in np.flatnonzero(np.bincount(groups) < 2):
         raise InputError(
             f"the group '{phrase({**place, factor: levels[group]})}' has only one "
-            f"{'sample' if subject is None else subject} ({listing(subjects[groups == group])}). "
+            f"independent sample ({listing(subjects[groups == group])}). "
             "A test needs at least two in each group: add replicates or remove it from the sheet."
         )
     nuisance = np.array([covariates[members[key]].mean(axis=0) for key in keys])
     paired = may_pair and len(set(subjects)) < len(subjects)
     if paired:
         nuisance = np.hstack([nuisance, subjects[:, None] == np.unique(subjects)[1:]])
-    positions = rows.index.get_level_values("position").to_numpy()
     return Stratum(
         levels=levels,
         contrasts=[f"{phrase({**place, factor: level})} vs {levels[0]}" for level in levels[1:]],
-        units=[positions[members[key]].tolist() for key in keys],
+        units=[[samples[k][0] for k in members[key]] for key in keys],
         subjects=subjects,
         model=Model(groups, nuisance),
         paired=paired,
@@ -202,6 +204,8 @@ def _require_estimable(stratum: Stratum, covariates: list[str]) -> None:
                     f"has fewer than two subjects on both sides (found: {listing(pairs)}). "
                     "Correct the subject labels, or set `paired: false` in the design."
                 )
+    if not covariates:
+        return
     fit = fit_model(np.zeros((1, len(stratum.units))), stratum.model)
     confounded = np.array(stratum.contrasts)[np.isnan(fit.effect[0])]
     if confounded.size:

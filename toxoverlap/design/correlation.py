@@ -108,7 +108,7 @@ def _unit_residuals(values: np.ndarray, stratum: Stratum, scale: str) -> np.ndar
     y = stratum.unit_values(values[:: -(-len(values) // _MOST_GENES)])
     if scale == "counts":
         y = np.log2(np.where(y.mean(axis=1, keepdims=True) >= _WELL_COUNTED, y + 0.5, np.nan))
-    fit = fit_model(y, stratum.model)
+    fit = fit_model(y, stratum.model, residuals=True)
     usable = ~np.isnan(y).any(axis=1) & (fit.variance > 0)
     residuals = np.where(usable[:, None], fit.residuals, np.nan)
     if scale == "counts" and usable.any():
@@ -120,7 +120,9 @@ def _residual_correlation(
     a: Stratum, b: Stratum, same: np.ndarray, of_a: np.ndarray, of_b: np.ndarray
 ) -> tuple[float, float]:
     """A subject's correlation between the strata, and the share of their residuals it links."""
-    project_a, project_b = (fit_model(np.eye(len(s.units)), s.model).residuals for s in (a, b))
+    project_a, project_b = (
+        fit_model(np.eye(len(s.units)), s.model, residuals=True).residuals for s in (a, b)
+    )
     df = np.sqrt(np.trace(project_a) * np.trace(project_b))
     shared = float((project_a @ same @ project_b * same).sum() / df)
     products = (of_a @ same * of_b).sum(axis=1)

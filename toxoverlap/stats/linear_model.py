@@ -11,7 +11,7 @@ import numpy as np
 
 from toxoverlap.stats.rows import ROUNDING, divide
 
-_BLOCK_CELLS = 2**18
+_BLOCK_CELLS = 2**16  # stays in the processor's cache
 _NEGLIGIBLE = 1e-10
 
 
@@ -32,7 +32,7 @@ class Fit(NamedTuple):
         effect: Genes by contrasts; NaN where missing values leave it undetermined.
         unscaled: The variance of `effect` over the residual variance.
         variance, df: The residual variance of each gene and its degrees of freedom.
-        residuals: Genes by samples; 0 where a value is missing.
+        residuals: Genes by samples, 0 where a value is missing; no columns unless asked for.
     """
 
     effect: np.ndarray
@@ -42,10 +42,13 @@ class Fit(NamedTuple):
     residuals: np.ndarray
 
 
-def fit_model(y: np.ndarray, model: Model, weights: np.ndarray | None = None) -> Fit:
+def fit_model(
+    y: np.ndarray, model: Model, weights: np.ndarray | None = None, *, residuals: bool = False
+) -> Fit:
     genes, samples = y.shape
     effect, unscaled = (np.empty((genes, model.groups[-1]), order="F") for _ in range(2))
-    fit = Fit(effect, unscaled, np.empty(genes), np.empty(genes), np.empty(y.shape, order="F"))
+    kept = np.empty((genes, samples * residuals), order="F")
+    fit = Fit(effect, unscaled, np.empty(genes), np.empty(genes), kept)
     step = max(64, _BLOCK_CELLS // (samples * (1 + model.nuisance.shape[1])))
     for start in range(0, genes, step):
         rows = slice(start, start + step)
@@ -55,7 +58,8 @@ def fit_model(y: np.ndarray, model: Model, weights: np.ndarray | None = None) ->
         if missing.any():
             values, w = np.where(missing, 0, values), np.where(missing, 0, w)
         for whole, part in zip(fit, _fit_block(values, w, model), strict=True):
-            whole[rows] = part
+            if whole.size:
+                whole[rows] = part
     return fit
 
 
@@ -64,8 +68,10 @@ def _fit_block(y: np.ndarray, w: np.ndarray, model: Model) -> Fit:
     groups, nuisance = model
     weight = _group_sums(w, groups)
     share = np.nan_to_num(divide(1, weight))
-    means = _group_sums(w * y, groups) * share
-    residuals = y - means[:, groups]
+    weighted = (w != 1).any()
+    means = _group_sums(w * y if weighted else y, groups) * share
+    residuals = means.T[groups].T
+    np.subtract(y, residuals, out=residuals)
     effect = means[:, 1:] - means[:, :1]
     unscaled = share[:, 1:] + share[:, :1]
     known = (weight[:, 1:] > 0) & (weight[:, :1] > 0)
@@ -74,11 +80,11 @@ def _fit_block(y: np.ndarray, w: np.ndarray, model: Model) -> Fit:
     if nuisance.shape[1]:
         centres = _group_sums(w[:, :, None] * nuisance, groups) * share[:, :, None]
         centred = nuisance - centres[:, groups]
-        weighted = centred * w[:, :, None]
-        sizes, axes = np.linalg.eigh(weighted.transpose(0, 2, 1) @ centred)
+        scaled = centred * w[:, :, None]
+        sizes, axes = np.linalg.eigh(scaled.transpose(0, 2, 1) @ centred)
         spanned = sizes > _NEGLIGIBLE * weight.sum(axis=1, keepdims=True)
         inverse = (spanned / np.where(spanned, sizes, 1))[:, None, :]
-        slopes = ((residuals[:, None, :] @ weighted @ axes) * inverse).transpose(0, 2, 1)
+        slopes = ((residuals[:, None, :] @ scaled @ axes) * inverse).transpose(0, 2, 1)
         imbalance = (centres[:, 1:] - centres[:, :1]) @ axes
         residuals = residuals - (centred @ (axes @ slopes))[:, :, 0]
         effect = effect - (imbalance @ slopes)[:, :, 0]
@@ -86,8 +92,9 @@ def _fit_block(y: np.ndarray, w: np.ndarray, model: Model) -> Fit:
         known &= (imbalance**2 * ~spanned[:, None, :]).sum(axis=2) < _NEGLIGIBLE
         df = df - spanned.sum(axis=1)
 
-    residuals *= w > 0
-    squares = (w * residuals**2).sum(axis=1)
+    if weighted:
+        residuals *= w > 0
+    squares = np.einsum("ij,ij->i", w * residuals if weighted else residuals, residuals)
     squares[squares <= ROUNDING**2 * (weight * means**2).sum(axis=1)] = 0
     undetermined = np.where(known, 0, np.nan)
     return Fit(effect + undetermined, unscaled + undetermined, divide(squares, df), df, residuals)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from toxoverlap.errors import InputError
+from toxoverlap.stats.t_tail import two_sided_p
 
 _TINY = np.finfo(float).tiny
 # A spread this small against the values themselves is rounding error, not variation.
@@ -30,7 +30,7 @@ class Estimate(NamedTuple):
     def test(self) -> RowTest:
         """The two-sided t test of no effect."""
         statistic = self.effect / self.se
-        return RowTest(statistic, never_zero(2 * special.stdtr(self.df, -np.abs(statistic))))
+        return RowTest(statistic, never_zero(two_sided_p(statistic, self.df)))
 
 
 class Moments(NamedTuple):

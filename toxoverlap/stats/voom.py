@@ -15,7 +15,7 @@ def log_cpm(counts: np.ndarray, library_sizes: np.ndarray) -> np.ndarray:
 
 def voom_weights(y: np.ndarray, library_sizes: np.ndarray, model: Model) -> np.ndarray:
     """Inverse variances of the log-CPM `y`, from the trend of sqrt(sd) on the mean log count."""
-    fit = fit_model(y, model)
+    fit = fit_model(y, model, residuals=True)
     to_log_count = np.log2((library_sizes + 1) / 1e6)
     usable = fit.df > 0
     if usable.sum() < 2:

@@ -16,6 +16,7 @@ from toxoverlap.stats.rows import RowTest, as_groups, divide, never_zero
 _EXACT_BELOW = 50
 # Each pattern of ties has its own null distribution, which costs (smaller group x all values)^2.
 _EXACT_WITH_TIES = 300
+_MOST_TO_PAIR_UP = 30  # so that U fits a byte
 
 
 def wilcoxon(x: ArrayLike, y: ArrayLike, *, paired: bool = False) -> RowTest:
@@ -41,6 +42,28 @@ def smallest_p(n_x: int, n_y: int, *, paired: bool) -> float:
 
 
 def _rank_sum(x: np.ndarray, y: np.ndarray) -> tuple[RowTest, np.ndarray]:
+    """In small groups, comparing the samples in pairs is quicker than sorting each row."""
+    n_x, n_y = x.shape[1], y.shape[1]
+    n = n_x + n_y
+    if n > _MOST_TO_PAIR_UP or not (n_x and n_y):
+        return _rank_sum_by_sorting(x, y)
+    samples = np.empty((n, len(x)))
+    samples[:n_x], samples[n_x:] = x.T, y.T
+    wins = np.zeros(len(x), np.uint8)
+    awkward = np.isnan(samples).any(axis=0)
+    for k, sample in enumerate(samples):
+        awkward |= (samples[:k] == sample).any(axis=0)
+        if k < n_x:
+            wins += (sample > samples[n_x:]).sum(axis=0, dtype=np.uint8)
+    u = wins.astype(float)
+    p = _rank_sum_p(tuple(range(2, 2 * n + 1, 2)), n_x)[n_x * (n_x + 1) :: 2][wins]
+    z = (u - n_x * n_y / 2) / np.sqrt(n_x * n_y * (n + 1) / 12)
+    if awkward.any():
+        (u[awkward], p[awkward]), z[awkward] = _rank_sum_by_sorting(x[awkward], y[awkward])
+    return RowTest(u, p), z
+
+
+def _rank_sum_by_sorting(x: np.ndarray, y: np.ndarray) -> tuple[RowTest, np.ndarray]:
     order, ranks, n, tied = _ordered_ranks(np.hstack([x, y]))
     n_x = x.shape[1] - np.isnan(x).sum(axis=1)
     n_y = n - n_x

@@ -8,7 +8,7 @@ from typing import Any
 from toxoverlap.files import atomic
 
 
-def write_rows(path: str | Path, rows: list[dict[str, Any]], *, simulated: bool) -> None:
+def write_rows(path: str | Path, rows: list[dict[str, Any]], *, simulated: bool = False) -> None:
     mark = {"data": "simulated"} if simulated else {}
     with atomic(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.DictWriter(stream, [*rows[0], *mark], delimiter="\t", lineterminator="\n")

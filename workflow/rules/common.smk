@@ -8,8 +8,10 @@ from toxoverlap.combiners.locations import plugin_files
 from toxoverlap.config.load import load_config
 from toxoverlap.config.sources import paths, pending_downloads, study_sources, symbol_sources
 from toxoverlap.errors import InputError
-from toxoverlap.installation import digest, library_digest
+from toxoverlap.files import lock
+from toxoverlap.installation import digest, library_digest, prefer_this_checkout
 from toxoverlap.notes import SIMULATED, logged_errors
+from toxoverlap.steps.papers import PAPERS
 
 # The files are read again because Snakemake's own YAML turns `no` into False and `007` into 7.
 try:
@@ -18,6 +20,10 @@ except InputError as error:
     sys.exit(f"Error: {error}")
 config.clear()
 config.update(settings)
+
+# Snakemake puts the interpreter's path into a shell command unquoted.
+sys.executable = shlex.quote(sys.executable)
+prefer_this_checkout()
 
 STARTED = time.time()
 RESULTS = layout.results_folder(config)
@@ -96,6 +102,12 @@ def memory_mb(wildcards, attempt):
 
 def minutes(wildcards, attempt):
     return jobs.minutes(config, attempt)
+
+
+def claim_folders():
+    for folder in [RESULTS, *{Path(path).parent for path in DOWNLOADS}]:
+        if not lock(folder):
+            sys.exit(f"Error: another run is writing to {folder}. Wait for it to end.")
 
 
 def announce_start():

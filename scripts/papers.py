@@ -1,0 +1,9 @@
+from typing import Any
+
+from toxoverlap.notes import logged
+from toxoverlap.steps.papers import require_agreement
+
+snakemake: Any
+
+with logged(snakemake.log[0]):
+    require_agreement(snakemake.input.tables, snakemake.output.table)

@@ -1,0 +1,9 @@
+from typing import Any
+
+from toxoverlap.notes import logged
+from toxoverlap.steps.papers import reproduce_paper
+
+snakemake: Any
+
+with logged(snakemake.log[0]):
+    reproduce_paper(snakemake.wildcards.paper, seed=snakemake.params.seed, **snakemake.output)

@@ -1,0 +1,5 @@
+import sys
+
+from toxoverlap.cli.main import main
+
+sys.exit(main())

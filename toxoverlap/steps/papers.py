@@ -1,0 +1,53 @@
+"""The papers' numbers beside this package's, as tables and figures."""
+
+import csv
+import logging
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+
+from toxoverlap.errors import InputError, listing
+from toxoverlap.files import atomic
+from toxoverlap.steps.rows import write_rows
+
+logger = logging.getLogger(__name__)
+
+PAPERS = ("deng", "wang", "owen", "zhang", "vexler")
+
+
+def reproduce_paper(paper: str, *, seed: int, table: str | Path, figures: str | Path) -> None:
+    from toxoverlap.plotting import save_figure  # the Snakefile imports this module
+
+    found = import_module(f"toxoverlap.papers.{paper}").reproduce(quick=False, seed=seed)
+    with atomic(figures) as partial:
+        partial.mkdir()
+        for stem, figure in found.figures.items():
+            for suffix in ("png", "pdf"):
+                save_figure(figure, partial / f"{stem}.{suffix}")
+    rows = [
+        {"paper": paper, **asdict(comparison), "agrees": str(comparison.agrees).lower()}
+        for comparison in found.comparisons
+    ]
+    write_rows(table, rows)
+
+
+def require_agreement(tables: Sequence[str | Path], path: str | Path) -> None:
+    """Join the papers' tables, or fail on a mismatch and leave them to be looked at."""
+    rows = []
+    for table in tables:
+        with Path(table).open(encoding="utf-8", newline="") as stream:
+            rows += list(csv.DictReader(stream, delimiter="\t"))
+    wrong = [
+        f"{row['paper']} {row['item']}, {row['entry']}: {row['obtained']} for {row['published']}"
+        for row in rows
+        if row["agrees"] != "true"
+    ]
+    if wrong:
+        raise InputError(f"{len(wrong)} of {len(rows)} numbers do not reproduce: {listing(wrong)}.")
+    write_rows(path, rows)
+    corrected = sum(row["corrected"] != "" for row in rows)
+    logger.info(
+        f"All {len(rows)} numbers agree, {corrected} of them with a correction to the printed "
+        f"value. See {path}."
+    )
