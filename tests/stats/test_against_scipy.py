@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import toxoverlap as tx
+from toxoverlap.stats.t_tail import two_sided_p
 
 EXHAUSTIVE = stats.PermutationMethod(n_resamples=np.inf)
 
@@ -98,3 +99,10 @@ def test_bad_shapes_and_infinite_values_are_refused():
         tx.stats.wilcoxon(np.ones((2, 3)), np.ones((3, 3)))
     with pytest.raises(tx.InputError, match="Row 2 holds an infinite"):
         tx.stats.shapiro([[1, 2, 3], [1, 2, np.inf]])
+
+
+@pytest.mark.parametrize("df", [1, 2, 4.37, 30, 5000, 9e5, np.inf])
+def test_the_table_of_t_tails(df):
+    t = np.concatenate([np.linspace(-15, 15, 20_001), np.geomspace(1e-5, 1e14, 2000), [np.nan]])
+    each = np.where(np.arange(t.size) % 50, df, 1)
+    assert_allclose(two_sided_p(t, each), 2 * stats.t.sf(np.abs(t), each), rtol=1e-10)
