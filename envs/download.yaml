@@ -8,3 +8,4 @@ dependencies:
   - pyarrow=26.0
   - scipy=1.17
   - requests=2.34
+  - urllib3=2

@@ -64,6 +64,7 @@ def match_sets(
     """
     members = {member for found in sets.values() for member in found}
     known_as = member_symbols or {}
+    annotation = annotation.astype(object)  # far quicker to loop over than Arrow's strings
     features = annotation["feature"]
     symbols = annotation["symbol"].where(annotation["symbol"] != "", features)
     ways: list[tuple[str, pd.Series, Callable[[str], str]]] = [

@@ -12,6 +12,7 @@ from toxoverlap.errors import InputError, listing
 log = logging.getLogger(__name__)
 
 _FEWEST_GENES = 10  # With fewer, two samples can agree by chance.
+_FIRST_LOOK = 100  # Genes; nearly always enough to tell all samples apart.
 _BLOCK_CELLS = 1_000_000
 
 
@@ -32,8 +33,23 @@ def warn_of_empty_columns(values: pd.DataFrame, source: str) -> None:
 def warn_of_copies(values: pd.DataFrame, source: str) -> None:
     """A sample pasted twice passes for a replicate and makes p-values too small."""
     array = values.to_numpy(float)
-    if len(array) < _FEWEST_GENES:
+    if len(array) < _FEWEST_GENES or not _alike(array[:_FIRST_LOOK]):
         return
+    copies = [
+        f"{values.columns[first]} = {values.columns[other]}"
+        for first, *others in _alike(array)
+        for other in others
+        if np.array_equal(array[:, first], array[:, other], equal_nan=True)
+    ]
+    if copies:
+        log.warning(
+            f"{source} has duplicated columns, with identical values: {listing(copies)}. A "
+            "copy counts as further evidence and makes p-values too small, so leave it out."
+        )
+
+
+def _alike(array: np.ndarray) -> list[list[int]]:
+    """Groups of two or more columns that are probably the same."""
     # A random sum of each column's bits finds the candidates in one pass.
     weights = np.random.default_rng(0).integers(2**63, size=(len(array), 1), dtype=np.uint64) | 1
     sums = np.zeros(array.shape[1], np.uint64)
@@ -44,14 +60,4 @@ def warn_of_copies(values: pd.DataFrame, source: str) -> None:
     alike = defaultdict(list)
     for column, total in enumerate(sums.tolist()):
         alike[total].append(column)
-    copies = [
-        f"{values.columns[first]} = {values.columns[other]}"
-        for first, *others in alike.values()
-        for other in others
-        if np.array_equal(array[:, first], array[:, other], equal_nan=True)
-    ]
-    if copies:
-        log.warning(
-            f"{source} has duplicated columns, with identical values: {listing(copies)}. A "
-            "copy counts as further evidence and makes p-values too small, so leave it out."
-        )
+    return [columns for columns in alike.values() if len(columns) > 1]

@@ -16,7 +16,8 @@ _LARGEST_LOG2 = 100
 _OVERFLOWING_LOG2 = 1024
 # Estimated counts are whole for genes without ambiguous reads; one decimal place gives 10%.
 _WHOLE_SHARE = 0.25
-_JUDGED_CELLS = 200_000
+_JUDGED_CELLS = 20_000
+_FEWEST_JUDGED_GENES = 500
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def _measure(values: pd.DataFrame, source: str) -> _Spread:
                 f"{source}: {_cell(values, extreme)} is infinite. If it is the logarithm of zero, "
                 "give the values before the logarithm; otherwise write NA."
             )
-    some = array[:: max(1, array.size // _JUDGED_CELLS)]
+    some = array[:: max(1, min(array.size // _JUDGED_CELLS, len(array) // _FEWEST_JUDGED_GENES))]
     some = some[np.abs(some) > 0]
     if not some.size:
         some = np.array([high])

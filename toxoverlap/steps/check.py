@@ -9,6 +9,7 @@ import pandas as pd
 from toxoverlap.combiners.assumptions import check_question
 from toxoverlap.config.sources import paths, pending_downloads, study_sources
 from toxoverlap.errors import InputError, listing
+from toxoverlap.inputs.kegg import TERMS_OF_USE
 from toxoverlap.layout import analyses
 from toxoverlap.notes import SIMULATED
 from toxoverlap.overlaps import split_overlap
@@ -32,6 +33,8 @@ def check_config(config: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
         )
     study = read_study(config)
     for source in config["gene_sets"].values():
+        if source["kind"] == "kegg":
+            logger.warning(TERMS_OF_USE)
         if absent := pending.keys() & paths([source, source.get("symbols", {})]):
             logger.info(f"Gene sets are not checked until {listing(sorted(absent))} is downloaded.")
         else:

@@ -14,6 +14,7 @@ from toxoverlap.design.correlation import null_correlations
 from toxoverlap.design.shape import require_shape
 from toxoverlap.errors import InputError, listing
 from toxoverlap.inputs.annotation import annotate, read_annotation
+from toxoverlap.inputs.column_checks import warn_of_copies
 from toxoverlap.inputs.expression import Matrix, read_matrix
 from toxoverlap.inputs.results import read_results
 from toxoverlap.inputs.samples import derive_columns, match_samples, read_samples
@@ -107,6 +108,7 @@ def _joined(matrices: list[Matrix], names: str) -> Matrix:
     if values.columns.has_duplicates:
         repeated = values.columns[values.columns.duplicated()]
         raise InputError(f"{names} repeat the samples {listing(repeated)}. Give each one name.")
+    warn_of_copies(values, names)
     common = pd.concat([m.values.iloc[:, :0] for m in matrices], axis=1, join="inner").index
     if len(common) < len(values):
         logger.warning(f"Only {len(common):,} of {len(values):,} genes are in all of {names}.")
