@@ -9,6 +9,7 @@ from toxoverlap.combiners.bonferroni import bonferroni
 from toxoverlap.combiners.conjunction import count_tested
 from toxoverlap.combiners.contract import Combined, Question, combiner
 from toxoverlap.evidence import Evidence
+from toxoverlap.mixture.densities import scores_to_bins
 from toxoverlap.mixture.fit import fit_mixture
 from toxoverlap.mixture.null import null_model
 from toxoverlap.mixture.rates import error_rates
@@ -36,7 +37,7 @@ def joint(evidence: Evidence, question: Question) -> Combined:
         return replace(valid, details={"fallback": "bonferroni"})
     null = null_model(evidence)
     fit = fit_mixture(
-        z[tested] / null.widening,
+        scores_to_bins(z[tested], null.noise, null.widening),
         null.noise,
         at_least=question.at_least,
         direction=question.direction,

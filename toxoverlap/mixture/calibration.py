@@ -15,7 +15,7 @@ from toxoverlap.mixture.noise import draw_rows, draw_statistics
 from toxoverlap.mixture.posterior import gene_terms, joint_density, split_density
 from toxoverlap.mixture.profiles import Profiles
 
-_DRAWS = 4000
+_DRAWS, _FEWEST_DRAWS = 40_000, 4000
 
 
 class NullTail(NamedTuple):
@@ -35,32 +35,33 @@ def null_tail(
 ) -> NullTail:
     """Simulate genes, which lack values where the real ones do, and score them as those were."""
     random = np.random.default_rng(seed)
-    proposal = _proposal(weights, at_least)
-    evenly = (np.arange(_DRAWS) + 0.5) / _DRAWS
+    proposal = _proposal(weights, model.profiles.probes, at_least)
+    draws = max(_DRAWS // (len(model.tables) + 1), _FEWEST_DRAWS)
+    evenly = (np.arange(draws) + 0.5) / draws
     counts, kinds = np.unravel_index(np.searchsorted(proposal.cumsum(), evenly), proposal.shape)
     effects = _draw_effects(model.profiles, counts, kinds, random)
     bins = to_bins(draw_statistics(model.noise, effects, random))
     in_order = missing[np.lexsort(missing.T)]  # so that the genes' order has no say
-    bins[in_order[random.integers(len(missing), size=_DRAWS)]] = MISSING
+    bins[in_order[random.integers(len(missing), size=draws)]] = MISSING
 
     terms = gene_terms(model, bins)
     failing, meeting = split_density(joint_density(terms, model.profiles, weights), at_least)
     drawn_from = np.add(*split_density(joint_density(terms, model.profiles, proposal), at_least))
-    shares = failing / drawn_from / _DRAWS
+    shares = failing / drawn_from / draws
     log_odds = np.log(failing) - np.log(meeting)
     order = np.argsort(log_odds, kind="stable")
     return NullTail(log_odds[order], np.log(shares[order].cumsum()))
 
 
-def _proposal(weights: np.ndarray, at_least: int) -> np.ndarray:
+def _proposal(weights: np.ndarray, probes: int, at_least: int) -> np.ndarray:
     """Much like the fit on either side of r, but flatter, so that rare components are drawn."""
     proposal = np.zeros(weights.shape)
+    proposal[at_least, -probes:] = 0.3 / probes
     for counts, power, share in (
-        (slice(at_least), 1, 0.25),
+        (slice(at_least), 1, 0.2),
         (slice(at_least), 0.3, 0.1),
-        (slice(at_least, None), 1, 0.25),
-        (slice(at_least, None), 0.3, 0.2),
-        (slice(at_least, at_least + 1), 0, 0.2),
+        (slice(at_least, None), 1, 0.15),
+        (slice(at_least, None), 0.2, 0.25),
     ):
         part = weights[counts] ** power
         proposal[counts] += share * part / part.sum()

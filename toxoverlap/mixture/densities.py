@@ -10,9 +10,9 @@ from toxoverlap.mixture.noise import Contrast, Noise
 
 # Effects, in standard errors, are a mixture of normals with these means. Smaller ones cannot be
 # told from no effect, and a model that tried would count null genes as responders.
-SIZES = 2 * 1.35 ** np.arange(10)
+SIZES = np.array([2, 2.4, 2.9, 3.5, 4.3, 5.4, 7, 9.3, 12.5, 17, 23, 31])
 EFFECTS = np.concatenate([[0], SIZES, -SIZES])
-EFFECT_SPREAD = 0.15 * np.abs(EFFECTS)
+EFFECT_SPREAD = 0.15 * np.maximum(np.abs(EFFECTS) - 2.5, 0)
 NONE, UP, DOWN = 0, slice(1, 1 + len(SIZES)), slice(1 + len(SIZES), None)
 
 _BEND, _STEP, _HALF = 3.0, 1 / 75, 240
@@ -27,17 +27,17 @@ def to_bins(t: np.ndarray) -> np.ndarray:
     return np.nan_to_num(bins, nan=MISSING).astype(np.intp)
 
 
-def scores_to_bins(z: np.ndarray, noise: Noise) -> np.ndarray:
+def scores_to_bins(z: np.ndarray, noise: Noise, widening: np.ndarray) -> np.ndarray:
     """The bins of the t statistics that have the same p-values as these normal scores.
 
     Going through the p-value puts genes with different degrees of freedom on one scale.
     """
     edges = _BEND * np.sinh(_STEP * (np.arange(_HALF) + 0.5))
     bins = np.empty(z.shape, np.intp)
-    for contrast, column in zip(noise.contrasts, z.T, strict=True):
-        cuts = (
-            edges if np.isinf(contrast.df) else -special.ndtri(special.stdtr(contrast.df, -edges))
-        )
+    for contrast, column, scale in zip(noise.contrasts, z.T, widening, strict=True):
+        cuts = edges * scale
+        if np.isfinite(contrast.df):
+            cuts = -special.ndtri(special.stdtr(contrast.df, -cuts))
         steps = np.searchsorted(cuts, np.abs(column)) * np.sign(column)
         bins[:, contrast.position] = np.nan_to_num(_HALF + steps, nan=MISSING)
     return bins

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from toxoverlap.mixture.calibration import NullTail, null_tail
-from toxoverlap.mixture.densities import MISSING, density_tables, scores_to_bins
+from toxoverlap.mixture.densities import MISSING, density_tables
 from toxoverlap.mixture.likelihood import Model, make_model, response_chances
 from toxoverlap.mixture.noise import Noise
 from toxoverlap.mixture.posterior import fit_weights, gene_terms, joint_density, split_density
@@ -48,22 +48,21 @@ class _SideFit(NamedTuple):
     tail: NullTail
 
 
-def fit_mixture(z: np.ndarray, noise: Noise, *, at_least: int, direction: str, seed: int) -> Fit:
+def fit_mixture(bins: np.ndarray, noise: Noise, *, at_least: int, direction: str, seed: int) -> Fit:
     """Fit the mixture to genes that have at least r scores each.
 
     `same` is asked once for each direction, and the false calls expected of both are added.
     """
-    bins = scores_to_bins(z, noise)
     densities, marginals = density_tables(noise)
     marginal = marginal_effects(bins, marginals)
     sides = np.array(_SIDES[direction])
     fits = [
-        _fit_side(make_model(noise, densities, make_profiles(marginal, side)), bins, at_least, seed)
+        _fit_side(make_model(noise, densities, make_profiles(marginal, side, at_least)), bins, at_least, seed)
         for side in sides
     ]
     by_side = np.array([fit.log_odds for fit in fits])
     best, log_odds = by_side.argmin(axis=0), by_side.min(axis=0)
-    chances = np.empty(z.shape)
+    chances = np.empty(bins.shape)
     for k, fit in enumerate(fits):
         genes = best == k
         chances[genes] = response_chances(fit.model, bins[genes], fit.posterior[:, genes])
@@ -75,9 +74,9 @@ def fit_mixture(z: np.ndarray, noise: Noise, *, at_least: int, direction: str, s
 
 def _fit_side(model: Model, bins: np.ndarray, at_least: int, seed: int) -> _SideFit:
     terms = gene_terms(model, bins)
-    proportions = fit_weights(terms, model.profiles, at_least)
+    proportions, without_each = fit_weights(terms, model.profiles, at_least)
     weights = proportions.weights
-    density = joint_density(terms, model.profiles, weights)
+    density = joint_density(terms, model.profiles, without_each)
     failing, meeting = split_density(density, at_least)
     return _SideFit(
         model,

@@ -50,7 +50,7 @@ def make_model(noise: Noise, densities: list[np.ndarray], profiles: Profiles) ->
     widest = max(len(grid.contrasts) for grid in noise.grids)
     dtype = np.float32 if widest <= _MOST_IN_SINGLE else np.float64
     tables = []
-    for density, counted, other, odds in zip(densities, *profiles, strict=True):
+    for density, counted, other, odds in zip(densities, *profiles[1:], strict=True):
         states = np.zeros((3, MISSING + 1, len(odds), density.shape[2]))
         states[0, :MISSING] = other @ density
         states[1, :MISSING] = (odds[:, None] * counted) @ density

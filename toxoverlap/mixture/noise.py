@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from toxoverlap.mixture.structure import Block
+from toxoverlap.mixture.structure import Structure
 
 _SPACING = 2.5
 _REACH = 5.2
 # Nodes rarer than this do not matter even among the most extreme of a genome's null genes.
 _NEGLIGIBLE = 3e-8
+_UNINFORMED = 0.01
 _POOLED = 0.9
 _AS_IF_NORMAL = 200
 
@@ -53,17 +54,45 @@ class Noise(NamedTuple):
         return sorted(every, key=lambda contrast: contrast.position)
 
 
-def make_noise(blocks: list[Block], df: np.ndarray) -> Noise:
-    """Lay out the grids for these blocks, given each contrast's degrees of freedom."""
-    information = sum(
-        block.link**2 * _information(block) / (1 + (1 - block.link**2) * _information(block))
-        for block in blocks
-    )
-    common = _normal_nodes(1 + information) if information > 0.005 else np.zeros(1)
-    if common.size == 1:
-        blocks = [block._replace(link=0.0) for block in blocks]
-    weights = _normal_weights(common, np.zeros(1), 0)[0]
-    return Noise([_grid(block, df[block.members], common, weights) for block in blocks], weights)
+class _Latent(NamedTuple):
+    """The nodes of a block's f or w: their normal scores, weights, and link to the common one."""
+
+    scores: np.ndarray
+    weights: np.ndarray
+    link: float
+    information: float
+
+
+def make_noise(structure: Structure, df: np.ndarray) -> Noise:
+    """Lay out the grids for this structure, given each contrast's degrees of freedom."""
+    df = np.where(df < _AS_IF_NORMAL, df.round(1), np.inf)
+    # Rounding lets the contrasts of one design share a table of densities.
+    loadings = structure.effects.loadings.round(2)
+    factors, levels, contrasts = [], [], []
+    for block, link in enumerate(structure.effects.links):
+        members = np.flatnonzero(structure.block_of == block)
+        factors.append(_factor_nodes(loadings[members], link))
+        sharing = float(np.mean(structure.variances.loadings[members] ** 2).round(2))
+        level, scales = _variance_nodes(df[members], sharing, structure.variances.links[block])
+        levels.append(level)
+        contrasts.append(
+            [
+                Contrast(int(member), loadings[member] * (len(factors[-1].scores) > 1), *own)
+                for member, own in zip(members, scales, strict=True)
+            ]
+        )
+    (of_factor, given_factor), (of_level, given_level) = _common(factors), _common(levels)
+    weights, level, factor = _likely_pairs(np.outer(of_level, of_factor))
+    grids = []
+    for own, nodes, by_factor, by_level in zip(
+        contrasts, factors, given_factor, given_level, strict=True
+    ):
+        given = by_level[level, :, None] * by_factor[factor, None, :]
+        _, w, f = _likely_pairs(np.tensordot(weights, given, 1))
+        given = given[:, w, f] + np.finfo(float).tiny
+        own = [contrast._replace(scale_weights=contrast.scale_weights[w]) for contrast in own]
+        grids.append(Grid(own, nodes.scores[f], given / given.sum(axis=1, keepdims=True)))
+    return Noise(grids, weights)
 
 
 def draw_statistics(noise: Noise, effects: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -85,47 +114,44 @@ def draw_rows(weights: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return (running < random.random((len(weights), 1)) * running[:, -1:]).sum(axis=1)
 
 
-def _grid(block: Block, df: np.ndarray, common: np.ndarray, common_weights: np.ndarray) -> Grid:
-    factor = np.zeros(1)
-    if _information(block) > 0.005:
-        factor = _normal_nodes(1 / (1 - block.link**2) + _information(block))
-    else:
-        block = block._replace(loadings=np.zeros(len(df)))
-    df = np.where(df < _AS_IF_NORMAL, df.round(1), np.inf)
-    if block.sharing >= _POOLED:
-        df = np.full(len(df), np.median(df))
-    level_weights, scales = _variance_levels(df, block.sharing)
-    weights = level_weights[:, None] * _normal_weights(factor, common, block.link)[:, None, :]
-    level, node = np.nonzero(np.tensordot(common_weights, weights, 1) > _NEGLIGIBLE)
-    weights = weights[:, level, node] + np.finfo(float).tiny
-    contrasts = [
-        Contrast(int(position), float(loading), float(d), values, given_level[level])
-        for position, loading, d, (values, given_level) in zip(
-            block.members, block.loadings, df, scales, strict=True
-        )
-    ]
-    return Grid(contrasts, factor[node], weights / weights.sum(axis=1, keepdims=True))
+def _factor_nodes(loadings: np.ndarray, link: float) -> _Latent:
+    information = float(np.sum(loadings**2 / (1 - loadings**2)))
+    return _Latent(*_normal_nodes(information, link), link, information)
 
 
-def _variance_levels(
-    df: np.ndarray, sharing: float
-) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
-    """The weights of the values of w, and for each contrast its values of s with P(s | w)."""
-    n = len(df)
+def _variance_nodes(
+    df: np.ndarray, sharing: float, link: float
+) -> tuple[_Latent, list[tuple[float, np.ndarray, np.ndarray]]]:
+    """The nodes of w and, for each contrast, its df, its values of s, and P(s | w)."""
     if sharing >= _POOLED:
-        scales, weights, _ = _scale_nodes(df[0], _SPACING / np.sqrt(2 * (df[0] + n)))
-        return weights, [(scales, np.eye(len(scales)))] * n
-    information = sharing * np.sum(1 / (1 + (1 - sharing) * df))
-    if information < 0.02:
-        sharing = 0
-    levels = _normal_nodes(1 / (1 - sharing) + information) if sharing else np.zeros(1)
-    given_level = []
+        pooled = float(np.median(df))
+        precision = 2 * (pooled / (1 - link**2) + len(df))
+        scales, weights, scores = _scale_nodes(pooled, _SPACING / np.sqrt(precision))
+        level = _Latent(scores, weights, link, len(df) / pooled)
+        return level, [(pooled, scales, np.eye(len(scales)))] * len(df)
+    information = sharing * float(np.sum(1 / (1 + (1 - sharing) * df)))
+    level = _Latent(*_normal_nodes(information, max(link, np.sqrt(sharing))), link, information)
+    tie = np.sqrt(sharing) * (len(level.scores) > 1)
+    own = []
     for d in df:
-        step = np.sqrt((1 - sharing) / (d + 2))
-        scales, weights, scores = _scale_nodes(d, min(step, 0.3))
-        exponent = scores**2 - (scores - np.sqrt(sharing) * levels[:, None]) ** 2 / (1 - sharing)
-        given_level.append((scales, special.softmax(np.log(weights) + exponent / 2, axis=1)))
-    return _normal_weights(levels, np.zeros(1), 0)[0], given_level
+        scales, weights, scores = _scale_nodes(d, min(np.sqrt((1 - sharing) / (d + 2)), 0.3))
+        own.append((d, scales, _conditional(scores, weights, level.scores, tie)))
+    return level, own
+
+
+def _common(latents: list[_Latent]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The weights of the nodes that the blocks' values share, and each block's given those."""
+    information = sum(
+        own.link**2 * own.information / (1 + (1 - own.link**2) * own.information) for own in latents
+    )
+    nodes, weights = _normal_nodes(information, 0)
+    tied = len(nodes) > 1
+    return weights, [_conditional(*own[:2], nodes, own.link * tied) for own in latents]
+
+
+def _likely_pairs(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    rows, columns = np.nonzero(weights > _NEGLIGIBLE)
+    return weights[rows, columns] / weights[rows, columns].sum(), rows, columns
 
 
 def _scale_nodes(df: float, step: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -140,18 +166,19 @@ def _scale_nodes(df: float, step: float) -> tuple[np.ndarray, np.ndarray, np.nda
     return np.sqrt(squares), weights, special.ndtri(special.chdtr(df, df * squares))
 
 
-def _information(block: Block) -> float:
-    """The precision with which a gene's statistics tell the block's factor."""
-    return float(np.sum(block.loadings**2 / (1 - block.loadings**2)))
-
-
-def _normal_nodes(precision: float) -> np.ndarray:
-    step = min(_SPACING / np.sqrt(precision), 1.6)
+def _normal_nodes(information: float, link: float) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights for a standard normal that the data and a linked normal both narrow."""
+    if information < _UNINFORMED:
+        return np.zeros(1), np.ones(1)
+    step = min(_SPACING / np.sqrt(1 / (1 - link**2) + information), 2)
     reach = np.round(_REACH / step)
-    return step * np.arange(-reach, reach + 1)
+    nodes = step * np.arange(-reach, reach + 1)
+    return nodes, special.softmax(-(nodes**2) / 2)
 
 
-def _normal_weights(nodes: np.ndarray, given: np.ndarray, correlation: float) -> np.ndarray:
-    """The weights of a standard normal's nodes, a row for each value of a correlated one."""
-    distance = nodes - correlation * given[:, None]
-    return special.softmax(-(distance**2) / (2 * (1 - correlation**2)), axis=1)
+def _conditional(
+    scores: np.ndarray, weights: np.ndarray, given: np.ndarray, correlation: float
+) -> np.ndarray:
+    """The nodes' weights under a normal copula, a row for each given value of the other side."""
+    exponent = scores**2 - (scores - correlation * given[:, None]) ** 2 / (1 - correlation**2)
+    return special.softmax(np.log(weights) + exponent / 2, axis=1)

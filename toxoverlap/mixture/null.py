@@ -7,9 +7,11 @@ import numpy as np
 from toxoverlap.dependence import null_correlation
 from toxoverlap.evidence import Evidence
 from toxoverlap.mixture.noise import Noise, make_noise
-from toxoverlap.mixture.structure import find_blocks
+from toxoverlap.mixture.structure import find_structure
 
 _ASSUMED_DF = 12.0
+_ASSUMED_SHARING = 0.4
+_COVER = 0.6
 
 
 class NullModel(NamedTuple):
@@ -19,12 +21,34 @@ class NullModel(NamedTuple):
 
 def null_model(evidence: Evidence) -> NullModel:
     correlation = null_correlation(evidence)
-    if evidence.variance_correlation is None:
-        sharing = np.minimum(1, 1.5 * np.abs(correlation))
-        np.fill_diagonal(sharing, 1)
-    else:
-        sharing = evidence.variance_correlation.to_numpy(float)
     df = np.full(len(correlation), _ASSUMED_DF)
     if evidence.df is not None:
         df = evidence.df.clip(1, 1e6).median().fillna(_ASSUMED_DF).to_numpy(float)
-    return NullModel(make_noise(find_blocks(correlation, sharing), df), np.ones(len(df)))
+    structure = find_structure(correlation, _variance_correlation(evidence, correlation, df))
+    loadings = structure.effects.loadings
+    own = 1 - loadings**2
+    misfit = (correlation - structure.effects.correlation(structure.block_of)) / np.sqrt(np.outer(own, own))
+    widening = np.sqrt(1 + own * _COVER * max(0, np.linalg.eigvalsh(misfit)[-1] - 0.1))
+    structure = structure._replace(effects=structure.effects._replace(loadings=loadings / widening))
+    return NullModel(make_noise(structure, df), widening)
+
+
+def _variance_correlation(evidence: Evidence, correlation: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """How far the errors of two contrasts' variance estimates go together.
+
+    Moderation ties even separate experiments. It pulls a noisy gene's variance down in all of
+    them, and the prior's share of the degrees of freedom is the share of the error they have in
+    common, as far as the gene is equally noisy in each.
+    """
+    if evidence.variance_correlation is None:
+        return np.minimum(1, _ASSUMED_SHARING + np.abs(correlation))
+    stated = evidence.variance_correlation.to_numpy(float)
+    if evidence.sizes is None or evidence.se is None:
+        return stated
+    treated, control = (evidence.sizes[name].to_numpy(float) for name in ("n_treated", "n_control"))
+    residual = (stated > 0.999) @ (treated - 1) + control - 1
+    prior = np.clip(1 - residual / df, 0, 0.99)
+    # Sampling error hides the same share of the true variances' correlation.
+    seen = np.log(evidence.se.where(evidence.se > 0)).corr().fillna(1).to_numpy()
+    alike = np.clip(seen / np.sqrt(np.outer(1 - prior, 1 - prior)), 0, 1)
+    return np.minimum(1, stated + alike * np.sqrt(np.outer(prior, prior)))

@@ -8,13 +8,15 @@ from toxoverlap.mixture.densities import MISSING, NONE
 from toxoverlap.mixture.likelihood import Model, count_sums, untested_sums
 from toxoverlap.mixture.polynomials import multiply
 from toxoverlap.mixture.profiles import Profiles
-from toxoverlap.mixture.proportions import Proportions, fit_proportions
+from toxoverlap.mixture.proportions import Proportions, fit_proportions, leave_one_out
 
 # Imaginary genes added to the fit. Those that just fail the question keep it cautious: no sample
 # can show that there are none. The rest give every component some weight.
 _JUST_FAILING = 5.0
 _OTHER_FAILING = 2.0
 _MEETING = 0.2
+_CAUTION = 0.0
+_TAX = 0.0
 _TINY = 1e-300
 
 
@@ -33,8 +35,12 @@ def gene_terms(model: Model, bins: np.ndarray) -> Terms:
     return Terms(count_sums(model, bins), incomplete, untested)
 
 
-def fit_weights(terms: Terms, profiles: Profiles, at_least: int) -> Proportions:
-    """The share of genes in each component, counts by profiles."""
+def fit_weights(terms: Terms, profiles: Profiles, at_least: int) -> tuple[Proportions, np.ndarray]:
+    """The share of genes in each component, counts by profiles; and the same without each gene.
+
+    A gene must not vouch for itself: one outlier would earn a component the weight that then
+    makes the outlier look typical of it.
+    """
     sums = terms.tested / _normalisers(profiles)[:, None]
     if terms.incomplete.any():
         # An untested condition may still respond, so the counts here are out of all n.
@@ -44,18 +50,31 @@ def fit_weights(terms: Terms, profiles: Profiles, at_least: int) -> Proportions:
     distinct = pseudo_counts > 0
     likelihood = sums.transpose(1, 0, 2)[:, distinct]
     likelihood /= likelihood.max(axis=1, keepdims=True)
-    fit = fit_proportions(likelihood, pseudo_counts[distinct])
+
     weights = np.zeros(distinct.shape)
+    weights[distinct] = fit_proportions(likelihood, pseudo_counts[distinct]).weights
+    partial = len(likelihood) * weights[1:at_least]
+    pseudo_counts[1:at_least] += _CAUTION * np.sqrt(partial) + _TAX * partial
+    fit = fit_proportions(likelihood, pseudo_counts[distinct])
     weights[distinct] = fit.weights
-    return fit._replace(weights=weights)
+    without_each = np.zeros(sums.shape)
+    without_each.transpose(1, 0, 2)[:, distinct] = leave_one_out(
+        likelihood, pseudo_counts[distinct], fit.weights
+    )
+    return fit._replace(weights=weights), without_each
 
 
 def joint_density(terms: Terms, profiles: Profiles, weights: np.ndarray) -> np.ndarray:
-    """Counts by genes by profiles, where the count is that among the gene's tested conditions."""
-    per_set = weights / _normalisers(profiles)
-    density = terms.tested * per_set[:, None]
+    """Counts by genes by profiles, where the count is that among the gene's tested conditions.
+
+    `weights` are counts by profiles, or counts by genes by profiles.
+    """
+    normalisers = _normalisers(profiles)[:, None]
+    per_set = weights.reshape(len(weights), -1, weights.shape[-1]) / normalisers
+    density = terms.tested * per_set
+    per_set = np.broadcast_to(per_set, density.shape)[:, terms.incomplete]
     for count in range(len(per_set)):
-        prior = np.einsum("kgp,kp->gp", terms.untested[: len(per_set) - count], per_set[count:])
+        prior = np.einsum("kgp,kgp->gp", terms.untested[: len(per_set) - count], per_set[count:])
         density[count, terms.incomplete] = terms.tested[count, terms.incomplete] * prior
     return density
 
@@ -79,4 +98,5 @@ def _pseudo_counts(profiles: Profiles, at_least: int) -> np.ndarray:
     counts[at_least - 1] += _JUST_FAILING / kinds
     counts[0, profiles.other[0, :, NONE] == 1] = 0
     counts[0, 0] = _JUST_FAILING
+    counts[:, -profiles.probes :] = 0
     return counts

@@ -54,6 +54,16 @@ def fit_proportions(
     return Proportions(weights / weights.sum(), _MOST_STEPS, False)
 
 
+def leave_one_out(
+    likelihood: np.ndarray, pseudo_counts: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """For each row, the weights fitted without it, by one Newton step from the full fit."""
+    shares = likelihood * weights
+    shares /= shares.sum(axis=1, keepdims=True)
+    pull = shares @ np.linalg.inv(shares.T @ shares + np.diag(pseudo_counts))
+    return np.maximum(weights * (1 - pull), pseudo_counts / (len(shares) + pseudo_counts.sum()))
+
+
 def _longest_step(values: np.ndarray, move: np.ndarray) -> float:
     """The share of the move, at most all of it, that keeps the values well above zero."""
     return 0.95 / max(0.95, np.max(-move / values))

@@ -1,9 +1,9 @@
 """A form for the contrasts' dependence that makes them independent given a few latent values.
 
 Contrasts fall into blocks, such as the doses of one tissue. Those of a block share a normal
-factor (the control group's error) and some of their variance estimate. The blocks' factors share
-one more factor (the animals). So the correlation of two contrasts is l_i l_j within a block and
-l_i a_b a_c l_j between blocks b and c.
+factor (the control group's error), and the blocks' factors share one more (the animals). So the
+correlation of two contrasts is l_i l_j within a block, and l_i a_b a_c l_j between blocks b and c.
+The errors of the variance estimates are described in the same way, with the same blocks.
 """
 
 from collections.abc import Iterator
@@ -11,79 +11,73 @@ from typing import NamedTuple
 
 import numpy as np
 
-_LARGEST_LOADING = 0.95
+# A loading nearer to 1 would take too fine a grid.
+LARGEST_LOADING = 0.95
 # A finer partition must lower the root mean square error of the correlations by this much.
 _WORTHWHILE = 0.02
 
 
-class Block(NamedTuple):
-    """`members` are positions; `loadings` the l_i; `link` is a_b; `sharing` of the variance."""
+class Factors(NamedTuple):
+    """`loadings` holds each contrast's l, and `links` each block's a."""
 
-    members: np.ndarray
     loadings: np.ndarray
-    link: float
-    sharing: float
+    links: np.ndarray
+
+    def correlation(self, block_of: np.ndarray) -> np.ndarray:
+        links = self.links[block_of]
+        between = np.where(block_of[:, None] == block_of, 1, np.outer(links, links))
+        correlation = np.outer(self.loadings, self.loadings) * between
+        np.fill_diagonal(correlation, 1)
+        return correlation
 
 
-def find_blocks(correlation: np.ndarray, variance_correlation: np.ndarray) -> list[Block]:
+class Structure(NamedTuple):
+    block_of: np.ndarray
+    effects: Factors
+    variances: Factors
+
+
+def find_structure(correlation: np.ndarray, variance_correlation: np.ndarray) -> Structure:
     """The coarsest blocks that describe both matrices about as well as any."""
-    best, least = [], np.inf
-    for groups in _partitions((np.abs(correlation) + variance_correlation) / 2):
-        blocks = _fit_blocks(groups, correlation, variance_correlation)
-        effects, variances = implied_correlations(blocks)
-        misfit = (effects - correlation) ** 2 + (variances - variance_correlation) ** 2 / 4
+    candidates, least = [], np.inf
+    for block_of in _partitions((np.abs(correlation) + variance_correlation) / 2):
+        effects = _fit_factors(block_of, correlation, LARGEST_LOADING)
+        variances = _fit_factors(block_of, variance_correlation, 1)
+        misfit = (effects.correlation(block_of) - correlation) ** 2
+        misfit += (variances.correlation(block_of) - variance_correlation) ** 2 / 4
         if (error := np.sqrt(misfit.mean())) < least - _WORTHWHILE:
-            best, least = blocks, error
-    return best
+            candidates.append(Structure(block_of, effects, variances))
+            least = error
+    return candidates[-1]
 
 
-def implied_correlations(blocks: list[Block]) -> tuple[np.ndarray, np.ndarray]:
-    """The correlations of the effects and of the variance estimates that the blocks stand for."""
-    n = sum(len(block.members) for block in blocks)
-    linked = np.zeros(n)
-    for block in blocks:
-        linked[block.members] = block.link * block.loadings
-    effects, variances = np.outer(linked, linked), np.zeros((n, n))
-    for block in blocks:
-        within = np.ix_(block.members, block.members)
-        effects[within], variances[within] = np.outer(block.loadings, block.loadings), block.sharing
-    np.fill_diagonal(effects, 1)
-    np.fill_diagonal(variances, 1)
-    return effects, variances
-
-
-def _partitions(similarity: np.ndarray) -> Iterator[list[np.ndarray]]:
+def _partitions(similarity: np.ndarray) -> Iterator[np.ndarray]:
     """Single-linkage clusters, from one for all contrasts to one for each."""
-    n, seen = len(similarity), 0
+    seen = 0
     for threshold in np.arange(-0.025, 1, 0.05):
         joined = similarity > threshold
-        for _ in range(n.bit_length()):
+        for _ in range(len(similarity).bit_length()):
             joined = joined @ joined
-        first = joined.argmax(axis=1)
-        if len(leaders := np.unique(first)) > seen:
+        leaders, block_of = np.unique(joined.argmax(axis=1), return_inverse=True)
+        if len(leaders) > seen:
             seen = len(leaders)
-            yield [np.flatnonzero(first == leader) for leader in leaders]
+            yield block_of
 
 
-def _fit_blocks(
-    groups: list[np.ndarray], correlation: np.ndarray, variance_correlation: np.ndarray
-) -> list[Block]:
-    n = len(correlation)
-    loadings = np.zeros((len(groups), n))
-    for row, members in zip(loadings, groups, strict=True):
+def _fit_factors(block_of: np.ndarray, correlation: np.ndarray, largest: float) -> Factors:
+    between = correlation - np.eye(len(correlation))
+    loadings = np.zeros((block_of.max() + 1, len(correlation)))
+    for block, row in enumerate(loadings):
+        members = np.flatnonzero(block_of == block)
         if len(members) > 1:
-            row[members] = _one_factor(correlation[np.ix_(members, members)])
+            row[members] = _one_factor(between[np.ix_(members, members)])
         else:
             # A lone contrast needs a factor only to pass on its link to the others.
-            strongest = np.abs(correlation - np.eye(n))[members].max()
-            row[members] = min(np.sqrt(strongest), _LARGEST_LOADING).round(2)
+            row[members] = np.abs(between[members]).max() ** 0.25
+    loadings = np.clip(loadings, -largest, largest)
     projection = loadings / np.maximum((loadings**2).sum(axis=1, keepdims=True), 1e-3)
     links = _one_factor(projection @ correlation @ projection.T)
-    blocks = []
-    for members, row, link in zip(groups, loadings, links, strict=True):
-        pairs = variance_correlation[np.ix_(members, members)][np.triu_indices(len(members), 1)]
-        blocks.append(Block(members, row[members], link, pairs.mean() if pairs.size else 0.0))
-    return blocks
+    return Factors(loadings.sum(axis=0), np.clip(links, -LARGEST_LOADING, LARGEST_LOADING))
 
 
 def _one_factor(correlation: np.ndarray) -> np.ndarray:
@@ -97,5 +91,4 @@ def _one_factor(correlation: np.ndarray) -> np.ndarray:
         loadings = np.clip(loadings * np.sign(loadings.sum() or 1), -1, 1)
         if np.abs(loadings - previous).max() < 1e-3:
             break
-    # Rounding lets contrasts of one design share a table of densities.
-    return np.clip(loadings, -_LARGEST_LOADING, _LARGEST_LOADING).round(2)
+    return loadings
