@@ -162,7 +162,7 @@ def test_two_samples_put_the_weight_on_the_claim_that_fails():
         (lambda: power.rank_methods([1, 1]), "together with the combiners"),
         (lambda: power.rank_methods([1], tests=["welsh"]), "Did you mean 'welch'"),
         (lambda: power.rank_methods([1], animals=1), "`animals` is 1"),
-        (lambda: power.rank_methods([1], draws=10**9), "fill the memory"),
+        (lambda: power.rank_methods([1], draws=10**6, animals=99), "fill the memory"),
         (lambda: power.compare_samples([1, 2, 3], [1, 2, 3, 4]), "has 3 values"),
         (lambda: power.compare_samples([1, 2, 3, 4], [0, 2, 3, 4]), "no logarithm"),
         (lambda: power.compare_samples([1, 1, 1, 1], [1, 2, 3, 4]), "all alike"),

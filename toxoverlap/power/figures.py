@@ -115,7 +115,7 @@ def roc_figure(curves: Mapping[str, pd.DataFrame], *, up_to: float) -> Figure:
                 axes.plot(curve["level"], curve["power"], label=name, **_line(k))
             axes.set(xlim=(0, end), ylim=(0, 1.02), xlabel="False positive rate", ylabel="Power")
         figure.axes[0].legend(loc="lower right")
-        figure.suptitle("ROC curves of simulated data")
+        figure.suptitle("ROC curves, by simulation")
     return figure
 
 

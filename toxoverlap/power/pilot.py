@@ -109,9 +109,9 @@ def pilot_scenario(
         r,
         effect,
         f"By the pilot, about {wanted.mean():.1%} of the genes respond by {effect:g} or more "
-        f"standard deviations in at least {r} of {conditions} conditions; {used.size:,} genes and "
-        f"{len(set(controls))} control groups are simulated. The pilot's own sampling error is "
-        "not in the intervals.",
+        f"standard deviations in at least {r} of {conditions} conditions. A study has "
+        f"{conditions + len(set(controls))} groups, controls included. The pilot's own sampling "
+        "error is not in the intervals.",
     )
 
 

@@ -26,7 +26,6 @@ logger = logging.getLogger(__name__)
 
 # Combiners that learn across genes need a genome around the responders: this many genes for each.
 _QUIET_GENES = 8
-_MOST_VALUES = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +86,7 @@ def rank_methods(
             "conditions together with the combiners to compare."
         )
     copies = [draws, draws, 0 if single else _QUIET_GENES * draws]
-    require_count("draws", draws, 100)
-    if sum(copies) * sum(sizes) * means.size > _MOST_VALUES:
-        raise InputError(f"{draws:,} draws of this study would fill the memory. Ask for fewer.")
+    require_count("draws", draws, 100, 1_000_000)
     boundary = means.copy()
     boundary[np.argsort(-np.abs(means), kind="stable")[r - 1 :]] = 0
     genes = np.repeat([means, boundary, np.zeros(means.size)], copies, axis=0)

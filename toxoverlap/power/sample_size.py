@@ -170,8 +170,8 @@ def _advice(
 ) -> str:
     found = outcomes[:, 0]
     measured = (
-        f"In {len(found)} simulated studies of that size it found {found.mean():.0%} of the "
-        f"responding genes (at least {_power_bounds(outcomes, genes)[0]:.0%} with 95% confidence; "
+        f"In {len(found)} simulated studies of that size it found {found.mean():.1%} of the "
+        f"responding genes (at least {_power_bounds(outcomes, genes)[0]:.1%} with 95% confidence; "
         f"single studies from {found.min():.0%} to {found.max():.0%})."
     )
     if size is None:

@@ -17,6 +17,7 @@ from toxoverlap.power.checks import require_count, require_positive, require_pro
 _PRIOR_DF = 4
 _TYPICAL_SD = 0.3
 _MEAN_LOG2 = 8
+_MOST_VALUES = 100_000_000
 
 # Each has mean 0 and variance 1.
 NOISES: dict[str, Callable[[np.random.Generator, tuple[int, int]], np.ndarray]] = {
@@ -81,12 +82,18 @@ def simulate_evidence(
     `effects` are in the controls' standard deviations; the treated have `sd_ratio` times that.
     """
     strata = sorted(set(controls))
+    size = len(strata) * animals[1] + len(controls) * animals[0]
+    if len(effects) * size > _MOST_VALUES:
+        raise InputError(
+            f"A simulated study of {len(effects):,} genes and {size:,} animals would fill the "
+            "memory. Ask for fewer genes, draws or animals."
+        )
     samples = pd.DataFrame(
         [(f"s{k}", "control") for k in strata for _ in range(animals[1])]
         + [(f"s{k}", f"c{j + 1}") for j, k in enumerate(controls) for _ in range(animals[0])],
         columns=["stratum", "level"],
     ).rename(index="animal{}".format)
-    values = NOISES[noise](generator, (len(effects), len(samples)))
+    values = NOISES[noise](generator, (len(effects), size))
     treated = values[:, len(strata) * animals[1] :]
     treated *= sd_ratio
     treated += effects.repeat(animals[0], axis=1)
