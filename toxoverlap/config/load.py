@@ -32,7 +32,9 @@ def load_config(
         _require_one_kind_of_study(config)
         resolve_sources(config)
         for name, overlap in config["overlaps"].items():
-            overlap["combiners"] = _combiners(overlap["combiners"], name)
+            overlap["combiners"] = _combiners(overlap["combiners"], f"the overlap '{name}'")
+        if "power" in config:
+            _combiners(config["power"]["combiners"], "`power`")
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     config["simulated"] |= any("simulate" in source for source in config.get("expression", ()))
@@ -73,7 +75,7 @@ def _require_one_kind_of_study(config: dict[str, Any]) -> None:
         raise InputError("`expression` mixes a simulated study with other matrices. Keep one.")
 
 
-def _combiners(entries: list[Any], overlap: str) -> list[dict[str, Any]]:
+def _combiners(entries: list[Any], owner: str) -> list[dict[str, Any]]:
     combiners: dict[str, dict[str, Any]] = {}
     for entry in entries:
         options = {"method": entry} if isinstance(entry, str) else dict(entry)
@@ -81,8 +83,6 @@ def _combiners(entries: list[Any], overlap: str) -> list[dict[str, Any]]:
         label = options.pop("label", Path(method).stem)
         plugin_files(method)  # refuses an unknown name before any job starts
         if label in combiners:
-            raise InputError(
-                f"the overlap '{overlap}' has two combiners called '{label}'. Give one a `label`."
-            )
+            raise InputError(f"{owner} has two combiners called '{label}'. Give one a `label`.")
         combiners[label] = {"method": method, "label": label, "options": options}
     return list(combiners.values())

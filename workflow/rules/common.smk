@@ -96,6 +96,15 @@ def combiner_code(wildcards):
     return f"{COMBINING_CODE} {digest(plugin_files(method))}"
 
 
+def plan_code(wildcards):
+    """The pilot is a digest and not an input, because it may be this workflow's own output."""
+    plan = config["power"]
+    methods = [entry if isinstance(entry, str) else entry["method"] for entry in plan["combiners"]]
+    files = [file for method in methods for file in plugin_files(method)]
+    files += sorted(Path(plan["pilot"]).glob("differential/*.tsv")) if "pilot" in plan else []
+    return f"{COMBINING_CODE} {digest(files)}"
+
+
 def memory_mb(wildcards, attempt):
     return jobs.memory_mb(config, attempt)
 

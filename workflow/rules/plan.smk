@@ -14,6 +14,6 @@ if "power" in config:
             runtime=60,
         params:
             settings=as_typed({key: config[key] for key in ("power", "alpha", "seed")}),
-            code=COMBINING_CODE,
+            code=plan_code,
         script:
             "../../scripts/plan.py"
