@@ -54,7 +54,7 @@ def joint(evidence: Evidence, question: Question) -> Combined:
     return Combined(
         *map(spread, rates),
         columns={"lfdr": spread(fit.lfdr)} | {f"prob:{c}": spread(v) for c, v in chances},
-        details={"converged": all(side.converged for side in fit.proportions)},
+        details={"converged": all(side.converged for side in fit.proportions), "widening": null.widening.round(3).tolist()},
         side=spread(fit.side) if question.direction == "same" else None,
     )
 

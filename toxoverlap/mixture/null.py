@@ -6,8 +6,9 @@ import numpy as np
 
 from toxoverlap.dependence import null_correlation
 from toxoverlap.evidence import Evidence
+from toxoverlap.mixture.bulk import bulk_spread
 from toxoverlap.mixture.noise import Noise, make_noise
-from toxoverlap.mixture.structure import find_structure
+from toxoverlap.mixture.structure import Structure, find_structure
 
 _ASSUMED_DF = 12.0
 _ASSUMED_SHARING = 0.4
@@ -25,12 +26,32 @@ def null_model(evidence: Evidence) -> NullModel:
     if evidence.df is not None:
         df = evidence.df.clip(1, 1e6).median().fillna(_ASSUMED_DF).to_numpy(float)
     structure = find_structure(correlation, _variance_correlation(evidence, correlation, df))
-    loadings = structure.effects.loadings
-    own = 1 - loadings**2
-    misfit = (correlation - structure.effects.correlation(structure.block_of)) / np.sqrt(np.outer(own, own))
-    widening = np.sqrt(1 + own * _COVER * max(0, np.linalg.eigvalsh(misfit)[-1] - 0.1))
-    structure = structure._replace(effects=structure.effects._replace(loadings=loadings / widening))
+    common, own = _variance_parts(evidence.z(), correlation, structure)
+    widening = np.sqrt(common**2 + own)
+    structure = structure._replace(effects=structure.effects._replace(loadings=common / widening))
     return NullModel(make_noise(structure, df), widening)
+
+
+def _variance_parts(
+    z: np.ndarray, correlation: np.ndarray, structure: Structure
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each contrast's loading and own variance, raised to cover what the structure leaves out."""
+    loadings = structure.effects.loadings.copy()
+    own = 1 - loadings**2
+    left_out = correlation - structure.effects.correlation(structure.block_of)
+    excess = np.linalg.eigvalsh(left_out / np.sqrt(np.outer(own, own)))[-1]
+    own *= 1 + _COVER * max(0, excess - 0.1)
+    spreads = np.array([bulk_spread(column) for column in z.T])
+    for block in np.unique(structure.block_of):
+        members = structure.block_of == block
+        along, wider = loadings[members], np.mean(spreads[members] ** 2) - 1
+        if wider and members.sum() > 1 and np.mean(along**2) > 0.1:
+            # An odd control widens the block's contrasts together, which is the worse case.
+            variance = along @ correlation[np.ix_(members, members)] @ along
+            spread = bulk_spread(z[:, members] @ along / np.sqrt(variance))
+            together = (spread**2 - 1) * variance / (along @ along) ** 2
+            loadings[members] *= np.sqrt(1 + min(together, wider / np.mean(along**2)))
+    return loadings, np.maximum(own, spreads**2 - loadings**2)
 
 
 def _variance_correlation(evidence: Evidence, correlation: np.ndarray, df: np.ndarray) -> np.ndarray:

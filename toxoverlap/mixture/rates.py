@@ -7,6 +7,13 @@ import numpy as np
 from toxoverlap.mixture.fit import Fit
 from toxoverlap.multiplicity import benjamini_hochberg, holm
 
+# Allowances for what the model gets wrong. A short list rests on few genes, and is trusted less.
+_MARGIN = 1.1
+_SHORT_LIST = 3.0
+# q is at least the local rate over this, so at 0.05 no gene is called that is more likely false
+# than true. Otherwise clear responders would earn room on the list for null genes.
+_LOCAL_TO_OVERALL = 10
+
 
 class Rates(NamedTuple):
     p: np.ndarray
@@ -15,10 +22,43 @@ class Rates(NamedTuple):
 
 
 def error_rates(fit: Fit, valid_p: np.ndarray) -> Rates:
-    order = np.argsort(fit.log_odds)
-    listed = np.searchsorted(fit.log_odds[order], fit.log_odds, side="right")
-    false = np.maximum(fit.lfdr[order].cumsum()[listed - 1], len(order) * fit.false_share)
-    q = np.empty(len(order))
-    q[order] = np.minimum.accumulate((false / listed)[order][::-1])[::-1]
-    q = np.minimum(np.maximum(q, fit.p), benjamini_hochberg(valid_p))
-    return Rates(np.minimum(fit.p, q), q, np.minimum(false, holm(valid_p)))
+    """Rates from the fit, lowered to those of `valid_p` wherever that needs no model to do better.
+
+    The false calls on a list are the larger of two estimates: the sum of its local rates, and
+    the null genes that simulation expects to score as well.
+    """
+    order = np.lexsort((valid_p, fit.log_odds))
+    lfdr, valid_q = fit.lfdr[order], benjamini_hochberg(valid_p)[order]
+    listed = _ranks(fit.log_odds[order])
+    false = np.maximum(lfdr.cumsum()[listed - 1], len(order) * fit.false_share[order])
+    false *= _MARGIN + _SHORT_LIST / listed
+    p = np.minimum(1, _MARGIN * fit.p[order])
+    floor = np.maximum(p, lfdr / _LOCAL_TO_OVERALL)
+    alone = np.maximum(_smallest_after(false / listed), floor)
+
+    # The valid rule's calls join every list from the level of their own q, and are charged to it.
+    joins = np.searchsorted(alone, valid_q)
+    leaves = np.maximum(joins, np.searchsorted(listed, listed))
+    extra_false, extra = (
+        (np.bincount(joins, value, len(p) + 1) - np.bincount(leaves, value, len(p) + 1)).cumsum()
+        for value in (lfdr, np.ones(len(p)))
+    )
+    together = _smallest_after((false + extra_false[:-1]) / (listed + extra[:-1]))
+    q = np.minimum(np.maximum(alone, together), valid_q)
+
+    # A gene that the valid rule moves up takes the p of its new place, so p and q rank alike.
+    places = np.argsort(q, kind="stable")
+    p[places] = p[_ranks(q[places], listed[places]) - 1]
+    rates = np.empty((3, len(p)))
+    rates[:, order] = np.minimum(p, q), q, np.minimum(np.maximum(false, q), holm(valid_p)[order])
+    return Rates(*rates)
+
+
+def _ranks(*keys: np.ndarray) -> np.ndarray:
+    """Ranks from 1 of values that are in order; ties on every key all get the highest."""
+    ends = np.flatnonzero(np.append((np.diff(keys) != 0).any(axis=0), True))
+    return np.repeat(ends + 1, np.diff(ends, prepend=-1))
+
+
+def _smallest_after(values: np.ndarray) -> np.ndarray:
+    return np.minimum.accumulate(values[::-1])[::-1]

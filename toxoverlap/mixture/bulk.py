@@ -1,0 +1,48 @@
+"""How much wider the bulk of the genes lies than the null allows.
+
+Real samples differ as wholes: one odd animal shifts hundreds of genes at once. Each p-value is
+still right on average over studies, but in the one at hand the null genes spread too widely, and
+the mixture would read that as many weak responses. The remedy is Efron's empirical null.
+"""
+
+import numpy as np
+
+from toxoverlap.mixture.proportions import fit_proportions
+
+_SCORES = np.arange(0.05, 6, 0.1)
+_MEANS = np.array([0, 1.9, 2.5, 3.2, 4, 5, 6])
+_STEP = 0.02
+# Real untreated samples reach the first. Where many genes respond clearly, many more respond too
+# weakly to tell from a wider null, so the limit falls to the second: otherwise a strong
+# treatment would cancel itself.
+_WIDEST, _WIDEST_AMID_RESPONSE = 1.3, 1.1
+_CLEAR = 3.5
+_SLACK = 0.5
+
+
+def bulk_spread(scores: np.ndarray) -> float:
+    """The standard deviation of the null scores, from 1 up to a limit.
+
+    The scores' sizes are fitted as a mixture of null genes and responders, all with that spread.
+    The result is the least spread within one standard error of the most likely.
+    """
+    sizes = np.abs(scores[~np.isnan(scores)])
+    if not sizes.size:
+        return 1.0
+    counts = np.bincount(np.minimum(sizes / 0.1, len(_SCORES) - 1).astype(int), None, len(_SCORES))
+    widest = max(_WIDEST - np.mean(sizes > _CLEAR), _WIDEST_AMID_RESPONSE)
+    spreads, fits = np.arange(1, widest + _STEP / 2, _STEP), []
+    for spread in spreads:
+        fits.append(_log_likelihood(counts, spread))
+        if fits[-1] < max(fits) - _SLACK:
+            break
+    return float(spreads[np.argmax(np.array(fits) >= max(fits) - _SLACK)])
+
+
+def _log_likelihood(counts: np.ndarray, spread: float) -> float:
+    chances = sum(np.exp(-(((_SCORES[:, None] + m) / spread) ** 2) / 2) for m in (_MEANS, -_MEANS))
+    chances /= np.sum(chances, axis=0)
+    # Very strong responses have a component of their own, whatever the spread.
+    chances = np.column_stack([chances, _SCORES == _SCORES[-1]])
+    weights = fit_proportions(chances, np.full(chances.shape[1], 0.01), counts).weights
+    return float(counts @ np.log(chances @ weights))
