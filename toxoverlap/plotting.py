@@ -1,5 +1,6 @@
 """One colour-blind-safe style for every figure."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,11 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "legend.frameon": False,
     "savefig.dpi": 150,
+    "svg.fonttype": "none",  # text stays text, which an editor can change
     "svg.hashsalt": "toxoverlap",
     "text.parse_math": False,  # a gene named $x_1$ is text
 }
+_NO_LAYOUT: dict[Any, Any] = {"figure.constrained_layout.use": False, "figure.autolayout": False}
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -35,5 +38,18 @@ def style() -> AbstractContextManager[None]:
 def save_figure(figure: Figure, path: str | Path) -> None:
     """Write the figure in the format that the suffix names, with the same bytes every time."""
     kind = Path(path).suffix.lstrip(".").lower()
-    with style(), atomic(path) as partial:
+    # Saving restores the figure's layout engine, and takes the default one for "none".
+    with mpl.rc_context(_STYLE | _NO_LAYOUT), atomic(path) as partial:
         figure.savefig(partial, format=kind, metadata=_UNDATED.get(kind))
+
+
+def save_formats(figure: Figure, paths: Iterable[str | Path]) -> None:
+    """Write the figure several times, but lay it out only once: that is half of the work."""
+    with style():
+        if engine := figure.get_layout_engine():
+            figure.set_dpi(_STYLE["savefig.dpi"])  # so that the measures of the texts are reused
+            engine.execute(figure)
+    with mpl.rc_context(_NO_LAYOUT):
+        figure.set_layout_engine(None)
+    for path in paths:
+        save_figure(figure, path)

@@ -1,3 +1,7 @@
+from snakemake import __version__ as SNAKEMAKE_VERSION
+from snakemake.settings.types import DeploymentMethod
+
+
 rule report:
     input:
         study=result(layout.STUDY),
@@ -9,10 +13,23 @@ rule report:
         collections=expand(result(layout.ENRICHMENT_FACTS), overlap=OVERLAPS),
         plan=[result(layout.PLAN_TABLE), result(layout.PLAN_FACTS)] if "power" in config else [],
     output:
-        page=result("report.html"),
-        workbook=result("results.xlsx"),
-        figures=directory(result("figures")),
-        provenance=result("provenance.json"),
+        page=report(result("report.html"), caption="../report/page.rst", category="Results"),
+        workbook=report(
+            result("results.xlsx"),
+            caption="../report/workbook.rst",
+            category="Results",
+        ),
+        figures=report(
+            directory(result("figures")),
+            patterns=["{figure}.png"],
+            caption="../report/figure.rst",
+            category="Figures",
+        ),
+        provenance=report(
+            result("provenance.json"),
+            caption="../report/provenance.rst",
+            category="Results",
+        ),
     log:
         LOGS / "report.log",
     conda:
@@ -24,5 +41,7 @@ rule report:
     params:
         settings=as_typed(settings),
         code=ALL_CODE,
+        snakemake=SNAKEMAKE_VERSION,
+        conda=DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method,
     script:
         "../../scripts/report.py"

@@ -1,0 +1,15 @@
+from pathlib import Path
+from typing import Any
+
+from toxoverlap.notes import logged
+from toxoverlap.steps.report import write_report
+
+snakemake: Any
+
+with logged(snakemake.log[0], simulated=snakemake.config["simulated"]):
+    write_report(
+        snakemake.params.settings,
+        Path(snakemake.output.page).parent,
+        snakemake=snakemake.params.snakemake,
+        conda=snakemake.params.conda,
+    )

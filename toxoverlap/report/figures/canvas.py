@@ -1,0 +1,76 @@
+"""What the report's figures have in common."""
+
+import textwrap
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.ticker import MaxNLocator
+
+from toxoverlap.evidence import SMALLEST_P
+from toxoverlap.plotting import COLOURS
+
+WIDTH = 9.0
+DOWN, UP, GREY, INK = COLOURS[0], COLOURS[1], "#b5b5b5", "#333333"
+DIVERGING = LinearSegmentedColormap.from_list("effects", [DOWN, "white", UP]).with_extremes(
+    bad=GREY
+)
+MARKERS = "osD^vPX"
+LINE_COLOURS = COLOURS[:-1]  # the last is too pale for small marks
+
+
+class Drawing(NamedTuple):
+    figure: Figure
+    caption: str
+
+
+def canvas(height: float, title: str) -> Figure:
+    figure = Figure(figsize=(WIDTH, height))
+    figure.suptitle(short(title, 80), x=0.006, ha="left", fontweight="bold", fontsize=10)
+    return figure
+
+
+def mark_simulated(figure: Figure) -> None:
+    figure.text(0.994, 0.985, "SIMULATED DATA", ha="right", va="top", color=UP, fontweight="bold")
+
+
+def panels(figure: Figure, count: int, columns: int, **options: Any) -> list[Axes]:
+    grid = figure.add_gridspec(-(-count // columns), columns)
+    return [figure.add_subplot(grid[k], **options) for k in range(count)]
+
+
+def few_ticks(axes: Axes, most: int = 4) -> None:
+    """Ticks are most of what a panel costs to draw."""
+    axes.locator_params(nbins=most)
+
+
+def whole_ticks(most: int = 4) -> MaxNLocator:
+    return MaxNLocator(most, integer=True)
+
+
+def dots(axes: Axes, x: np.ndarray, y: np.ndarray, colour: str, size: float = 2.2) -> None:
+    """Many points, stored as pixels even in a vector file."""
+    axes.plot(x, y, "o", color=colour, markersize=size, markeredgewidth=0, rasterized=True)
+
+
+def colour_bar(axes: Axes, image: AxesImage, label: str) -> None:
+    bar = axes.figure.colorbar(image, ax=axes, ticks=MaxNLocator(4), shrink=0.6, pad=0.02)
+    bar.set_label(label)
+    bar.outline.set_visible(False)
+
+
+def minus_log10(p: np.ndarray) -> np.ndarray:
+    return -np.log10(np.maximum(p, SMALLEST_P))
+
+
+def short(label: str, most: int = 32) -> str:
+    """A label on one line. A long one loses its middle, as labels tend to differ at the end."""
+    text = "".join(char if char.isprintable() else " " for char in label)
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def wrapped(label: str, width: int, lines: int = 2) -> str:
+    return textwrap.fill(short(label, width * lines), width)

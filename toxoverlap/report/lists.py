@@ -1,0 +1,69 @@
+"""What a Venn diagram would give: a list of genes per condition, and the genes on r of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from toxoverlap.evidence import Evidence
+from toxoverlap.multiplicity import benjamini_hochberg, holm
+
+_NAMES = {"fdr": "q", "per_gene": "p", "fwer": "Holm-adjusted p"}
+
+
+class Threshold(NamedTuple):
+    """The run's own error rate, level and fold change, applied to one contrast at a time."""
+
+    error: str
+    alpha: float
+    min_fold_change: float
+
+    def __str__(self) -> str:
+        fold = self.min_fold_change
+        change = f" and a {fold:g}-fold change or more" if fold > 1 else ""
+        return f"{_NAMES[self.error]} ≤ {self.alpha:g}{change}"
+
+    def passes(self, p: np.ndarray, effect: np.ndarray | None) -> np.ndarray:
+        if self.error != "per_gene":
+            p = benjamini_hochberg(p) if self.error == "fdr" else holm(p)
+        if effect is None or self.min_fold_change == 1:
+            return p <= self.alpha
+        return (p <= self.alpha) & (np.abs(effect) >= np.log2(self.min_fold_change))
+
+
+class Venn(NamedTuple):
+    """Genes on at least r lists for r = 1 to n; at the question's r; and of those, also called."""
+
+    by_r: np.ndarray
+    count: int
+    also_called: int
+
+
+def gene_list(contrast: Evidence, threshold: Threshold) -> np.ndarray:
+    """Per gene of one contrast: 1 if it is listed, or -1 if it is listed and falls; else 0."""
+    effect = None if contrast.effect is None else _only(contrast.effect)
+    listed = threshold.passes(_only(contrast.p), effect).astype(np.int8)
+    signs = contrast.signs()
+    return listed if signs is None else np.where(signs[:, 0] < 0, -listed, listed)
+
+
+def memberships(lists: np.ndarray, direction: str) -> np.ndarray:
+    """Genes by conditions: the places on `lists` that count under `direction`.
+
+    For `same`, a gene counts on the side where it is listed more often, and as rising in a tie.
+    """
+    if direction == "any":
+        return lists != 0
+    if direction == "same":
+        return lists == np.where(lists.sum(axis=1, keepdims=True) < 0, -1, 1)
+    return lists == (1 if direction == "up" else -1)
+
+
+def venn(member: np.ndarray, at_least: int, called: np.ndarray) -> Venn:
+    on = member.sum(axis=1)
+    by_r = np.bincount(on, minlength=member.shape[1] + 1)[::-1].cumsum()[::-1][1:]
+    return Venn(by_r, int(by_r[at_least - 1]), int(np.count_nonzero(on[called] >= at_least)))
+
+
+def _only(table: pd.DataFrame) -> np.ndarray:
+    return table.to_numpy(float)[:, 0]

@@ -1,0 +1,37 @@
+"""The page, the figures, the workbook and the provenance of a finished run."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from toxoverlap import layout
+from toxoverlap.files import write_json, write_text
+from toxoverlap.report.gallery import write_figures
+from toxoverlap.report.methods import methods_paragraph
+from toxoverlap.report.page import render_page
+from toxoverlap.report.provenance import provenance
+from toxoverlap.report.reading import read_run
+from toxoverlap.report.run import Run
+from toxoverlap.report.samples import describe_samples
+from toxoverlap.report.workbook import write_workbook
+from toxoverlap.steps.study import load_evidence, load_study
+
+
+def write_report(
+    config: dict[str, Any], folder: str | Path, *, snakemake: str | None = None, conda: bool = False
+) -> None:
+    """`snakemake` is its version, and `conda` whether each step had an environment of its own."""
+    run = load_run(config, folder)
+    samples = describe_samples(run.study, seed=config["seed"])
+    methods, record = methods_paragraph(run), provenance(run, snakemake=snakemake, conda=conda)
+    gallery = write_figures(run, samples, run.folder / "figures")
+    write_workbook(run, run.folder / "results.xlsx", methods=methods)
+    write_json(run.folder / "provenance.json", record)
+    page = render_page(run, samples, gallery, methods=methods, record=record)
+    write_text(run.folder / "report.html", page)
+
+
+def load_run(config: dict[str, Any], folder: str | Path) -> Run:
+    study = load_study(Path(folder, layout.STUDY))
+    evidence = partial(load_evidence, study, Path(folder, layout.EVIDENCE))
+    return read_run(config, Path(folder), study, evidence)
