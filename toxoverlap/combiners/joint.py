@@ -43,7 +43,7 @@ def joint(evidence: Evidence, question: Question) -> Combined:
         direction=question.direction,
         seed=question.seed,
     )
-    rates = error_rates(fit, valid.p[tested])
+    rates = error_rates(fit, z[tested], question.at_least, valid.p[tested])
 
     def spread(values: np.ndarray) -> np.ndarray:
         full = np.full(len(z), np.nan)
@@ -54,7 +54,10 @@ def joint(evidence: Evidence, question: Question) -> Combined:
     return Combined(
         *map(spread, rates),
         columns={"lfdr": spread(fit.lfdr)} | {f"prob:{c}": spread(v) for c, v in chances},
-        details={"converged": all(side.converged for side in fit.proportions), "widening": null.widening.round(3).tolist()},
+        details={
+            "converged": all(side.converged for side in fit.proportions),
+            "widening": null.widening.round(3).tolist(),
+        },
         side=spread(fit.side) if question.direction == "same" else None,
     )
 

@@ -10,33 +10,32 @@ import numpy as np
 from toxoverlap.mixture.proportions import fit_proportions
 
 _SCORES = np.arange(0.05, 6, 0.1)
-_MEANS = np.array([0, 1.9, 2.5, 3.2, 4, 5, 6])
+_MEANS = np.array([0, 2.1, 2.7, 3.3, 4, 5, 6])
 _STEP = 0.02
 # Real untreated samples reach the first. Where many genes respond clearly, many more respond too
 # weakly to tell from a wider null, so the limit falls to the second: otherwise a strong
 # treatment would cancel itself.
 _WIDEST, _WIDEST_AMID_RESPONSE = 1.3, 1.1
 _CLEAR = 3.5
-_SLACK = 0.5
 
 
 def bulk_spread(scores: np.ndarray) -> float:
     """The standard deviation of the null scores, from 1 up to a limit.
 
     The scores' sizes are fitted as a mixture of null genes and responders, all with that spread.
-    The result is the least spread within one standard error of the most likely.
+    The result is the first maximum of the likelihood.
     """
     sizes = np.abs(scores[~np.isnan(scores)])
     if not sizes.size:
         return 1.0
     counts = np.bincount(np.minimum(sizes / 0.1, len(_SCORES) - 1).astype(int), None, len(_SCORES))
     widest = max(_WIDEST - np.mean(sizes > _CLEAR), _WIDEST_AMID_RESPONSE)
-    spreads, fits = np.arange(1, widest + _STEP / 2, _STEP), []
-    for spread in spreads:
-        fits.append(_log_likelihood(counts, spread))
-        if fits[-1] < max(fits) - _SLACK:
-            break
-    return float(spreads[np.argmax(np.array(fits) >= max(fits) - _SLACK)])
+    spread, best = 1.0, _log_likelihood(counts, 1.0)
+    while (
+        spread + _STEP < widest + 1e-9 and (fit := _log_likelihood(counts, spread + _STEP)) > best
+    ):
+        spread, best = spread + _STEP, fit
+    return spread
 
 
 def _log_likelihood(counts: np.ndarray, spread: float) -> float:

@@ -57,7 +57,12 @@ def fit_mixture(bins: np.ndarray, noise: Noise, *, at_least: int, direction: str
     marginal = marginal_effects(bins, marginals)
     sides = np.array(_SIDES[direction])
     fits = [
-        _fit_side(make_model(noise, densities, make_profiles(marginal, side, at_least)), bins, at_least, seed)
+        _fit_side(
+            make_model(noise, densities, make_profiles(marginal, side, at_least)),
+            bins,
+            at_least,
+            seed,
+        )
         for side in sides
     ]
     by_side = np.array([fit.log_odds for fit in fits])

@@ -115,7 +115,9 @@ def _responding_mass(model: Model, rows: np.ndarray, masses: np.ndarray) -> np.n
         within = factor_gradients(kept, running_products(kept), weights[:, gene, node])
         for (position, *_), (uncounted, _) in zip(grid.contrasts, within, strict=True):
             silent = uncounted * model.tables[position].silent[rows[position, gene], node]
-            responding[position] = np.bincount(gene, node_masses[gene, node] - silent, rows.shape[1])
+            responding[position] = np.bincount(
+                gene, node_masses[gene, node] - silent, rows.shape[1]
+            )
     return responding
 
 

@@ -54,7 +54,9 @@ def _variance_parts(
     return loadings, np.maximum(own, spreads**2 - loadings**2)
 
 
-def _variance_correlation(evidence: Evidence, correlation: np.ndarray, df: np.ndarray) -> np.ndarray:
+def _variance_correlation(
+    evidence: Evidence, correlation: np.ndarray, df: np.ndarray
+) -> np.ndarray:
     """How far the errors of two contrasts' variance estimates go together.
 
     Moderation ties even separate experiments. It pulls a noisy gene's variance down in all of

@@ -15,8 +15,6 @@ from toxoverlap.mixture.proportions import Proportions, fit_proportions, leave_o
 _JUST_FAILING = 5.0
 _OTHER_FAILING = 2.0
 _MEETING = 0.2
-_CAUTION = 0.0
-_TAX = 0.0
 _TINY = 1e-300
 
 
@@ -51,11 +49,8 @@ def fit_weights(terms: Terms, profiles: Profiles, at_least: int) -> tuple[Propor
     likelihood = sums.transpose(1, 0, 2)[:, distinct]
     likelihood /= likelihood.max(axis=1, keepdims=True)
 
-    weights = np.zeros(distinct.shape)
-    weights[distinct] = fit_proportions(likelihood, pseudo_counts[distinct]).weights
-    partial = len(likelihood) * weights[1:at_least]
-    pseudo_counts[1:at_least] += _CAUTION * np.sqrt(partial) + _TAX * partial
     fit = fit_proportions(likelihood, pseudo_counts[distinct])
+    weights = np.zeros(distinct.shape)
     weights[distinct] = fit.weights
     without_each = np.zeros(sums.shape)
     without_each.transpose(1, 0, 2)[:, distinct] = leave_one_out(

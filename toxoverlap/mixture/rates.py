@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from toxoverlap.mixture.fit import Fit
 from toxoverlap.multiplicity import benjamini_hochberg, holm
@@ -13,6 +14,8 @@ _SHORT_LIST = 3.0
 # q is at least the local rate over this, so at 0.05 no gene is called that is more likely false
 # than true. Otherwise clear responders would earn room on the list for null genes.
 _LOCAL_TO_OVERALL = 10
+# Nor is a gene called on the other genes' word alone: at 0.05 it needs r p-values below 0.25.
+_OWN_TO_OVERALL = 5
 
 
 class Rates(NamedTuple):
@@ -21,7 +24,7 @@ class Rates(NamedTuple):
     fwer: np.ndarray
 
 
-def error_rates(fit: Fit, valid_p: np.ndarray) -> Rates:
+def error_rates(fit: Fit, z: np.ndarray, at_least: int, valid_p: np.ndarray) -> Rates:
     """Rates from the fit, lowered to those of `valid_p` wherever that needs no model to do better.
 
     The false calls on a list are the larger of two estimates: the sum of its local rates, and
@@ -44,7 +47,8 @@ def error_rates(fit: Fit, valid_p: np.ndarray) -> Rates:
         for value in (lfdr, np.ones(len(p)))
     )
     together = _smallest_after((false + extra_false[:-1]) / (listed + extra[:-1]))
-    q = np.minimum(np.maximum(alone, together), valid_q)
+    own = _own_p(z, fit.side, at_least)[order] / _OWN_TO_OVERALL
+    q = np.minimum(np.maximum.reduce([alone, together, own]), valid_q)
 
     # A gene that the valid rule moves up takes the p of its new place, so p and q rank alike.
     places = np.argsort(q, kind="stable")
@@ -52,6 +56,12 @@ def error_rates(fit: Fit, valid_p: np.ndarray) -> Rates:
     rates = np.empty((3, len(p)))
     rates[:, order] = np.minimum(p, q), q, np.minimum(np.maximum(false, q), holm(valid_p)[order])
     return Rates(*rates)
+
+
+def _own_p(z: np.ndarray, side: np.ndarray, at_least: int) -> np.ndarray:
+    """The r-th smallest two-sided p-value, counting a change to the wrong side as 1."""
+    along = np.where(side[:, None] == 0, np.abs(z), np.maximum(side[:, None] * z, 0))
+    return 2 * special.ndtr(np.sort(-along, axis=1)[:, at_least - 1])
 
 
 def _ranks(*keys: np.ndarray) -> np.ndarray:
