@@ -74,9 +74,10 @@ def _group(
             f"an overlap needs at least two contrasts, but {picks} {listing(conditions)}. "
             f"Change `where` or `each`; the contrasts are {listing(labels.index)}."
         )
-    if isinstance(at_least, int) and at_least > len(conditions):
+    needed = len(conditions) if at_least == "all" else int(at_least)
+    if needed > len(conditions):
         raise InputError(
             f"`at_least` is {at_least}, but {picks} only {len(conditions)} contrasts: "
             f"{listing(conditions)}. Lower it."
         )
-    return Group(name, conditions, at_least if isinstance(at_least, int) else len(conditions))
+    return Group(name, conditions, needed)

@@ -28,6 +28,7 @@ logger = logging.getLogger(__name__)
 
 TESTS = ("moderated", "student", "welch", "wilcoxon")
 SIDE_TESTS = ("p_student", "p_welch", "p_wilcoxon", "p_shapiro")
+_FEWEST_COUNTED_GENES = 100
 
 
 class Outcome(NamedTuple):
@@ -49,6 +50,7 @@ def differential(
     within: str | Sequence[str] | None = None,
     subject: str | None = None,
     covariates: str | Sequence[str] | None = None,
+    continuous: str | Sequence[str] | None = None,
     paired: bool = True,
     test: str = "moderated",
     scale: str = "auto",
@@ -62,12 +64,15 @@ def differential(
         subject: The column that names the animal. Its samples are averaged within a group, paired
             between levels (unless `paired` is false), and dependent between strata.
         covariates: Columns that the moderated test adjusts for.
+        continuous: Covariates that get one slope although they are whole numbers that repeat.
         test: moderated, student, welch or wilcoxon.
         scale: counts, log2, linear or auto.
 
     A gene that is constant, or has too few values or counts, gets NaN.
     """
     require_choice("test", test, TESTS)
+    if not (isinstance(expression, pd.DataFrame) and isinstance(samples, pd.DataFrame)):
+        raise InputError("`expression` and `samples` must be DataFrames that name the samples.")
     expression, samples = match_samples(
         expression, samples, matrix_name="`expression`", sheet_name="`samples`"
     )
@@ -80,6 +85,7 @@ def differential(
         within=within,
         subject=subject,
         covariates=covariates,
+        continuous=continuous,
         paired=paired,
     )
     warn_of_limits(design, test, alpha=0.05)
@@ -109,6 +115,11 @@ def analysis_values(expression: pd.DataFrame, scale: str, *, source: str) -> np.
     """Counts as they are, and anything else as log2."""
     values = expression.to_numpy(float)
     if scale == "counts":
+        if len(values) < _FEWEST_COUNTED_GENES:
+            logger.warning(
+                f"{source} has counts for only {len(values)} genes. Scaling the samples assumes "
+                "that most genes do not change, so give all that were counted."
+            )
         empty = expression.columns[~(values > 0).any(axis=0)]
         if len(empty):
             raise InputError(
@@ -188,24 +199,24 @@ def stratum_outcomes(
         weights = None if library_sizes is None else voom_weights(y, library_sizes, stratum.model)
         moderated = moderated_estimate(y, stratum.model, weights)
 
-    def for_all_genes(column: np.ndarray) -> np.ndarray:
-        if len(column) == len(kept):
+    groups = stratum.model.groups
+
+    def for_all_genes(column: np.ndarray, silent: np.ndarray | None) -> np.ndarray:
+        if silent is None:
             return column
         full = np.full(len(kept), np.nan)
-        full[kept] = column
+        full[kept] = np.where(silent, np.nan, column)
         return full
 
     for k in range(len(stratum.contrasts)) if contrasts is None else contrasts:
         outcomes, side = {}, {}
+        # Without a read in either group, log-CPM would test the library sizes.
+        silent = None if unseen is None else unseen[:, np.isin(groups, (0, k + 1))].all(axis=1)
         if test == "moderated":
             outcomes[test] = _t_outcome(Estimate(*(table[:, k] for table in moderated)))
         if test != "moderated" or side_tests:
             units = stratum.compared(k)
             treated, control = y[:, units[0]], y[:, units[1]]
-            if unseen is not None:
-                # Without a read in either group, log-CPM would test the library sizes.
-                treated[unseen[:, np.concatenate(units)].all(axis=1)] = np.nan
-                control[np.isnan(treated).all(axis=1)] = np.nan
             for name in TESTS[1:] if side_tests else [test]:
                 outcomes[name] = _two_groups(name, treated, control, stratum.paired)
             if side_tests:
@@ -213,8 +224,8 @@ def stratum_outcomes(
                 p_values = [*(outcomes[name].p for name in TESTS[1:]), normality.p]
                 side = dict(zip(SIDE_TESTS, p_values, strict=True))
         yield (
-            Outcome(*map(for_all_genes, outcomes[test])),
-            {name: for_all_genes(p) for name, p in side.items()},
+            Outcome(*(for_all_genes(column, silent) for column in outcomes[test])),
+            {name: for_all_genes(p, silent) for name, p in side.items()},
         )
 
 

@@ -36,12 +36,12 @@ def test_labels_stay_as_typed(load, label):
 def test_numbers_flags_and_options_get_their_types(load):
     config = load(
         f"{STUDY}alpha: 5e-2\ndesign: {{factor: d, control: 0, paired: no, within: t}}\n"
-        "overlaps: {1: {at_least: '2', combiners: "
+        "overlaps: {1: {at_least: 2.0, combiners: "
         "[{method: riut, lambda: 5e-1, correlation: none}]}}"
     )
     assert config["alpha"] == 0.05
     assert (config["design"]["paired"], config["design"]["within"]) == (False, ["t"])
-    assert config["overlaps"]["1"]["at_least"] == 2
+    assert repr(config["overlaps"]["1"]["at_least"]) == "2"
     assert config["overlaps"]["1"]["combiners"][0]["options"] == {
         "lambda": 0.5,
         "correlation": "none",

@@ -95,13 +95,14 @@ def test_constant_and_empty_genes_are_missing(test):
     assert p.isna().tolist() == [True] * 3 + [False] * 47
 
 
-def test_a_gene_without_reads_does_not_test_the_library_sizes():
+@pytest.mark.parametrize("test", ["moderated", "student"])
+def test_a_gene_without_reads_does_not_test_the_library_sizes(test):
     samples = sheet(dose=np.repeat([0, 1, 2], 3))
     depth = [1, 1.1, 1.2, 5, 5.1, 5.2, 1, 1, 1]
     counts = np.random.default_rng(0).poisson(np.outer(np.linspace(50, 500, 200), depth))
     counts[0, :6] = 0
     evidence = differential(
-        pd.DataFrame(counts, columns=samples.index), samples, scale="counts", test="student"
+        pd.DataFrame(counts, columns=samples.index), samples, scale="counts", test=test
     )
     assert evidence.p.iloc[0].isna().tolist() == [True, False]
 
@@ -122,13 +123,17 @@ def test_limits_of_the_chosen_test_are_warned_of(caplog):
     assert "does not adjust for 'batch'" in caplog.text
 
 
-def test_numbered_batches_are_categories(caplog):
+@pytest.mark.parametrize("kind", [int, float, "category"])
+def test_numbered_batches_are_categories_unless_stated(caplog, kind):
     caplog.set_level(logging.INFO)
-    numbered = sheet(dose=np.repeat([0, 1], 4), batch=[1, 2, 3, 3, 1, 1, 2, 3])
+    numbered = sheet(dose=[0] * 4 + [1] * 3, batch=[1, 2, 3, 4, 1, 2, 4]).astype({"batch": kind})
     named = numbered.assign(batch=numbered["batch"].map("b{}".format))
     values = noise(named)
     assert_allclose(*(differential(values, s, covariates="batch").p for s in (numbered, named)))
     assert "taken as categories" in caplog.text
+    halved = numbered.assign(batch=numbered["batch"].astype(float) / 2)
+    stated = differential(values, numbered, covariates="batch", continuous="batch")
+    assert_allclose(stated.p, differential(values, halved, covariates="batch").p)
 
 
 @pytest.mark.parametrize(
@@ -138,6 +143,8 @@ def test_numbered_batches_are_categories(caplog):
         ({"dose": [0, 0, 0, 0]}, {}, "only the control level"),
         ({"dose": [0, 0, 1, 1, 2]}, {}, r"group 'dose 2' has only one independent sample \('s4'\)"),
         ({"dose": [0, 0, 1, None]}, {}, "no value for the samples 's3'"),
+        ({"dose": [0, 0, 1, 1, "NA", "NA"]}, {}, "no value for the samples 's4', 's5'"),
+        ({"dose": [0, 0, 1, 1]}, {"continuous": "age"}, "not one of the `covariates`"),
         ({"doses": [0, 0, 1, 1]}, {}, "no column 'dose'. Did you mean 'doses'"),
         ({"dose": [0, 0, 1, 1]}, {"within": ["dose"]}, "uses column 'dose' twice"),
         ({"dose": [0, 0, 1, 1, 1, 1], "t": list("aaaabb")}, {"within": "t"}, "'b' has no control"),
@@ -145,7 +152,11 @@ def test_numbered_batches_are_categories(caplog):
         ({"dose": [0, 0, 1, 1], "b": list("xyxz")}, {"covariates": "b"}, "no degrees of freedom"),
         ({"dose": [0, 0, 1, 1], "w": [1.5, 2.5, 3.1, "2,7"]}, {"covariates": "w"}, "also '2,7'"),
         ({"dose": [0, 0, 1, 1], "a": list("xyxz")}, {"subject": "a"}, "paired: false"),
-        ({"dose": [0, 0, 1, 1], "a": list("xxyz")}, {"subject": "a"}, r"only one independent sample \('x'\)"),
+        (
+            {"dose": [0, 0, 1, 1], "a": list("xxyz")},
+            {"subject": "a"},
+            r"only one independent sample \('x'\)",
+        ),
         ({"dose": [0, 0, 1, 1]}, {"test": "welsh"}, "Did you mean 'welch'"),
     ],
 )

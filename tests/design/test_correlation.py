@@ -57,3 +57,18 @@ def test_a_donor_in_every_group_cancels_between_strata(paired):
     samples = pd.DataFrame(product([3, 12], [0, 1], "abc"), columns=["time", "dose", "animal"])
     evidence = null_study(samples, animal_sd=1, within="time", subject="animal", paired=paired)
     assert_allclose(evidence.correlation, evidence.effect.corr(), atol=0.03)
+
+
+def test_animals_numbered_within_their_groups_still_link_the_tissues():
+    samples = pd.DataFrame(product("ab", [0, 1], "1234"), columns=["tissue", "dose", "number"])
+    samples["animal"] = samples["dose"].astype(str) + samples["number"]
+    evidence = null_study(samples, animal_sd=1, within="tissue", subject="number", paired=False)
+    assert_allclose(evidence.correlation, evidence.effect.corr(), atol=0.03)
+
+
+@pytest.mark.parametrize("animal_sd", [0, 1])
+def test_shared_animals_that_the_design_omits_are_warned_of(caplog, animal_sd):
+    samples = pd.DataFrame(product("ab", range(8)), columns=["tissue", "animal"])
+    samples["dose"] = samples["animal"] // 4
+    tx.combine(null_study(samples, animal_sd=animal_sd, within="tissue"), "riut")
+    assert ("set `subject`" in caplog.text) == bool(animal_sd)

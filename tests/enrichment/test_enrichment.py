@@ -47,7 +47,7 @@ def test_no_hit_is_a_table_with_a_header(genes):
 def test_letter_case_numbers_and_repeats_do_not_matter():
     table = tx.enrich(["Acot1"], {"t": ["ACOT1", "ACOT1", "CYP4A1"]}, ["Acot1", "Cyp4a1", "Gad1"])
     assert table[["hits", "size", "genes"]].to_numpy().tolist() == [[1, 2, "Acot1"]]
-    assert tx.enrich([7], {"t": ["7", "8"]}, range(20))["hits"].tolist() == [1]
+    assert tx.enrich([7.0], {"t": ["7", "8"]}, range(20))["hits"].tolist() == [1]
 
 
 def test_ids_of_another_kind_stop_the_run(sets):
@@ -57,10 +57,17 @@ def test_ids_of_another_kind_stop_the_run(sets):
 
 def test_a_gene_counts_once_and_so_does_a_probe_of_several_genes():
     rows = [("p1", "A", "1"), ("p2", "A", "1"), ("p3", "B", "2"), ("p3", "C", "3")]
-    rows += [("p4", "D", "4"), ("p5", "E", ""), ("p6", "", "")]
+    rows += [("p0", "A", "1"), ("p0", "D", "4"), ("p4", "D", "4"), ("p5", "E", ""), ("p6", "", "")]
     annotation = pd.DataFrame(rows, columns=["feature", "symbol", "entrez"])
     matched = match_sets(annotation, {"t": ["1", "2", "3", "4"], "u": ["3"]}, source="sets")
-    table = over_representation(matched, ["p1", "p2", "p3"], annotation["feature"])
+    table = over_representation(matched, ["p0", "p1", "p2", "p3"], annotation["feature"])
     counts = table.set_index("term")[["hits", "size", "list_size", "background_size", "genes"]]
     assert counts.loc["t"].tolist() == [2, 3, 2, 5, "A;B /// C"]
     assert counts.loc["u"].tolist() == [1, 1, 2, 5, "B /// C"]
+
+
+def test_probe_numbers_do_not_pass_for_entrez_ids():
+    numbers = [str(k) for k in range(1, 500)]
+    annotation = pd.DataFrame({"feature": numbers, "symbol": ["", *map("G{}".format, numbers[1:])]})
+    with pytest.raises(tx.InputError, match="do not match"):
+        match_sets(annotation.assign(entrez=""), {"t": numbers[:100]}, source="sets")

@@ -10,6 +10,7 @@ from scipy import stats
 
 import toxoverlap as tx
 from benchmarks.riut_errors import Case, simulate
+from toxoverlap.relaxed.null_counts import _scale_nodes
 from toxoverlap.relaxed.shares import bootstrap_lambda, responding_share
 
 REFERENCES = Path(__file__).parents[1] / "references" / "riut"
@@ -188,3 +189,10 @@ def test_says_when_a_pile_of_large_p_values_hides_responders(pair, caplog):
 def test_bad_options(pair, options, message):
     with pytest.raises(tx.InputError, match=message):
         tx.combine(pair, "riut", **options)
+
+
+@pytest.mark.parametrize("df", [100, 2000, 5000])
+def test_a_slightly_shared_variance_keeps_the_t_tail(df):
+    scales, given, chances = _scale_nodes(df, 0.01)
+    tail = chances @ given @ stats.norm.sf(stats.t.isf(1e-6, df) * scales)
+    assert tail == pytest.approx(1e-6, rel=0.01)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -106,3 +107,15 @@ def test_the_table_of_t_tails(df):
     t = np.concatenate([np.linspace(-15, 15, 20_001), np.geomspace(1e-5, 1e14, 2000), [np.nan]])
     each = np.where(np.arange(t.size) % 50, df, 1)
     assert_allclose(two_sided_p(t, each), 2 * stats.t.sf(np.abs(t), each), rtol=1e-10)
+
+
+def test_tables_and_masks_keep_their_gaps_and_their_genes():
+    x, y = groups(6, 6)
+    expected = tx.stats.wilcoxon(x, y)
+    nullable, masked = (
+        pd.DataFrame(x).astype("Float64"),
+        np.ma.array(np.nan_to_num(y), mask=np.isnan(y)),
+    )
+    assert_allclose(tx.stats.wilcoxon(nullable, masked), expected)
+    with pytest.raises(tx.InputError, match="differ in their genes"):
+        tx.stats.wilcoxon(nullable, pd.DataFrame(y)[::-1])

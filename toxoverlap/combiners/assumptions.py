@@ -14,6 +14,8 @@ from toxoverlap.evidence import Evidence
 
 logger = logging.getLogger(__name__)
 
+_WORTH_A_WARNING = 0.25
+
 
 def check_question(
     evidence: Evidence | pd.DataFrame,
@@ -60,7 +62,27 @@ def review(request: Request, links: Links) -> bool:
     if len(pairs):
         breach = _breach(request, links, assumption, pairs)
         logger.warning(f"{breach} {_consequence(request, links)}")
+    elif combiner.dependence not in ("any", "positive") and _rests_on_several(request):
+        _warn_of_undeclared(request, links)
     return not len(pairs)
+
+
+def _rests_on_several(request: Request) -> bool:
+    everywhere = request.question.at_least == request.evidence.p.shape[1]
+    return request.combiner.learns_across_genes or not everywhere
+
+
+def _warn_of_undeclared(request: Request, links: Links) -> None:
+    """Only a warning: very many weak shared responses look the same, and are no fault."""
+    seen = links.undeclared()
+    if seen.max() >= _WORTH_A_WARNING:
+        first, second = request.evidence.p.columns[list(divmod(seen.argmax(), len(seen)))]
+        logger.warning(
+            f"The design takes '{first}' and '{second}' to be independent, but even their "
+            f"unremarkable genes go together (correlation {seen.max():.2f}). If they come from the "
+            f"same animals, set `subject` in the design, or '{request.combiner.name}' will call "
+            "too many genes. If not, very many genes respond weakly in both, and no harm is done."
+        )
 
 
 def _breach(request: Request, links: Links, assumption: str | np.ndarray, pairs: np.ndarray) -> str:
@@ -86,8 +108,7 @@ def _breach(request: Request, links: Links, assumption: str | np.ndarray, pairs:
 
 
 def _consequence(request: Request, links: Links) -> str:
-    everywhere = request.question.at_least == request.evidence.p.shape[1]
-    if everywhere and not request.combiner.learns_across_genes:
+    if not _rests_on_several(request):
         return (
             "No harm is done while every condition must respond: it then rests on the largest "
             "p-value alone, as 'berger' does, which is valid under any dependence."

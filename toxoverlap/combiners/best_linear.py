@@ -30,7 +30,7 @@ def best_linear(evidence: Evidence, question: Question) -> Combined:
     partial expected p-value of the other four, so no gene chooses the weights that test it. For r
     of n, p is the largest over all subsets of n - r + 1 conditions.
     """
-    folds = pd.util.hash_array(evidence.p.index.astype(str).to_numpy(object)) % FOLDS
+    folds = pd.util.hash_array(np.array(list(map(str, evidence.p.index)), object)) % FOLDS
     testable = count_tested(evidence.p.to_numpy(float)) >= question.at_least
     weights = np.ones((FOLDS, evidence.p.shape[1]))
     # With r = n each subset is one condition, and weights cancel.

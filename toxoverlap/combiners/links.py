@@ -11,6 +11,7 @@ from toxoverlap.evidence import Evidence
 
 ZERO = 1e-9
 _ENOUGH_GENES = 30_000
+_MOST_CHECKED = 50  # conditions
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,13 @@ class Links:
         linked = np.abs(self.correlation) > ZERO
         shared = self.evidence.variance_correlation
         return linked if shared is None else linked | (_off_diagonal(shared) > ZERO)
+
+    def undeclared(self) -> np.ndarray:
+        """What the genes show for the pairs that a design takes to be uncorrelated; else zero."""
+        unlinked = _off_diagonal(np.abs(self.correlation) <= ZERO)
+        if self.evidence.correlation is None or not unlinked.any() or len(unlinked) > _MOST_CHECKED:
+            return np.zeros_like(unlinked)
+        return unlinked * Links(replace(self.evidence, correlation=None)).correlation
 
     def breaking(self, assumption: str | np.ndarray, direction: str) -> np.ndarray:
         """The pairs, as rows of two positions, that break an assumption."""

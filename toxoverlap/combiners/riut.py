@@ -150,9 +150,9 @@ def _warn_of_hidden_responders(evidence: Evidence, cutoffs: np.ndarray) -> None:
     if hiding := [name for name, p, cutoff in columns if hides_responders(p, cutoff)]:
         logger.warning(
             f"In {listing(hiding)} more p-values are large than chance allows, as happens with "
-            "low counts or a conservative test. 'riut' then underestimates how many genes respond, "
-            "and may call more false genes than its error rate allows. Remove barely expressed "
-            "genes, or rely on 'berger'."
+            "low counts, or Welch's or Wilcoxon's test in small groups. 'riut' then underestimates "
+            "how many genes respond, and may call more false genes than its error rate allows. Use "
+            "the moderated test, remove barely expressed genes, or rely on 'berger'."
         )
 
 

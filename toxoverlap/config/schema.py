@@ -55,7 +55,8 @@ def _typed(value: Any, schema: dict[str, Any], place: tuple[str, ...]) -> Any:
     text = str(value)
     number = as_number(text)
     if number is not None and (not types or {"integer", "number"} & set(types)):
-        return int(number) if number.is_integer() and "." not in text else number
+        whole = number.is_integer() and ("integer" in types or "." not in text)
+        return int(number) if whole else number
     if "boolean" in types or (not types and text.lower() in ("true", "false")):
         return _BOOLEANS.get(text.lower(), text)
     return text

@@ -1,6 +1,8 @@
 """The sample sheet's design columns as clean labels, and its covariates as numbers."""
 
 import logging
+import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -31,13 +33,17 @@ def design_columns(
     sheet = {}
     for name, column in zip(names, found, strict=True):
         text = ["" if pd.isna(value) else str(value).strip() for value in samples[column].tolist()]
-        # NA can be a treatment's name (nicotinic acid), but never a subject's or a covariate's.
-        missing = ("",) if name in grouping else _MISSING
+        # Among names, NA can be a treatment (nicotinic acid); anywhere else it is a gap.
+        named = any(as_number(label) is None for label in set(text) - set(_MISSING))
+        missing = ("",) if name in grouping and named else _MISSING
         if empty := [k for k, label in enumerate(text) if label in missing]:
             raise InputError(
                 f"column '{name}' has no value for the samples {listing(samples.index[empty])}. "
                 "Fill it in, or remove those samples from the sheet."
             )
+        if name == subject:
+            # 1.0 is animal 1, but 1.1 and 1.10 may well be two animals.
+            text = [re.sub(r"^([1-9][0-9]*|0)\.0$", r"\1", label) for label in text]
         sheet[name] = np.array(_one_spelling(text, name) if name in grouping else text, object)
     return sheet
 
@@ -54,28 +60,42 @@ def find_column(table: pd.DataFrame, name: str) -> str:
     return matches[0]
 
 
-def continuous_covariates(sheet: Sheet, covariates: list[str], within: list[str]) -> list[str]:
-    """The covariates that are measurements. Whole numbers that mostly repeat are categories."""
+def continuous_covariates(
+    samples: pd.DataFrame, sheet: Sheet, covariates: list[str], within: list[str], stated: list[str]
+) -> list[str]:
+    """The covariates that get one slope: those `stated`, and numbers that are not batch labels."""
+    if unknown := [name for name in stated if name not in covariates]:
+        raise InputError(f"{listing(unknown)} is `continuous` but not one of the `covariates`.")
     continuous = []
     for name in covariates:
         labels = sheet[name]
-        numbers = np.array([as_number(label) is not None for label in labels])
-        distinct = set(zip(labels, *(sheet[column] for column in within), strict=True))
-        varied = len(distinct) > len(labels) / 2
-        decimal = not all(label.isdigit() for label in labels[numbers])
-        if numbers.all() and (varied or decimal):
-            continuous.append(name)
-            logger.info(f"The covariate '{name}' is taken as a measurement, with one slope.")
-        elif numbers.mean() > 0.5 and varied and decimal:
+        values = np.array([as_number(label) for label in labels], float)
+        numbers = ~np.isnan(values)
+        whole = bool((values[numbers] % 1 == 0).all())
+        uses = Counter(zip(labels, *(sheet[column] for column in within), strict=True))
+        mostly_single = sum(count == 1 for count in uses.values()) > len(labels) / 2
+        categorical = isinstance(samples[find_column(samples, name)].dtype, pd.CategoricalDtype)
+        measured = numbers.mean() > 0.5 and (mostly_single or not whole) and not categorical
+        if not (measured or name in stated):
+            logger.info(
+                f"The covariate '{name}' is taken as categories: {listing(pd.unique(labels))}."
+                + (" For one slope, list it under `continuous` too." if numbers.all() else "")
+            )
+        elif not numbers.all():
             raise InputError(
                 f"the covariate '{name}' holds numbers, but also {listing(labels[~numbers])}. "
                 "Correct those values."
             )
-        else:
-            logger.info(
-                f"The covariate '{name}' is taken as categories: {listing(pd.unique(labels))}."
-                + (" For one slope, write them with a decimal point." if numbers.all() else "")
+        elif whole and name not in stated:
+            continuous.append(name)
+            logger.warning(
+                f"The covariate '{name}' is whole numbers that seldom repeat, so it gets one "
+                "slope. If that is right, list it under `continuous` too; if they are labels, put "
+                "a letter before each."
             )
+        else:
+            continuous.append(name)
+            logger.info(f"The covariate '{name}' is taken as a measurement, with one slope.")
     return continuous
 
 

@@ -71,6 +71,7 @@ def build_design(
     within: str | Sequence[str] | None = None,
     subject: str | None = None,
     covariates: str | Sequence[str] | None = None,
+    continuous: str | Sequence[str] | None = None,
     paired: bool = True,
     source: str = "The sample sheet",
 ) -> Design:
@@ -79,7 +80,7 @@ def build_design(
     try:
         sheet = design_columns(samples, [*within, factor], subject, covariates)
         control = _control_label(sheet[factor], control, factor)
-        continuous = continuous_covariates(sheet, covariates, within)
+        continuous = continuous_covariates(samples, sheet, covariates, within, _as_list(continuous))
         subjects = samples.index.tolist() if subject is None else sheet[subject]
         strata, labels = [], []
         for place, rows in _split(sheet, within, len(samples)):
@@ -114,7 +115,7 @@ def build_design(
 
 
 def _as_list(columns: str | Sequence[str] | None) -> list[str]:
-    return [columns] if isinstance(columns, str) else list(columns or ())
+    return [columns] if isinstance(columns, str) else [] if columns is None else list(columns)
 
 
 def _control_label(levels: np.ndarray, control: object, factor: str) -> str:

@@ -20,6 +20,8 @@ logger = logging.getLogger(__name__)
 
 _MOST_GENES = 5000
 _WELL_COUNTED = 10
+# A donor in every group cancels out of the effects; what is left below this is estimation error.
+_CANCELLED = 0.025
 
 
 def null_correlations(
@@ -39,17 +41,20 @@ def null_correlations(
     residuals = {s: _unit_residuals(values, s, scale) for s in {s for pair in linked for s in pair}}
     estimates = []
     for a, b in linked:
-        same = _same_subject(a, b)
-        rho, shared = _residual_correlation(a, b, same, residuals[a], residuals[b])
-        between = rho * weights[a] @ same @ weights[b].T
-        of_variances = (
-            np.full(between.shape, rho**2 * shared) if test == "moderated" else between**2
-        )
+        between, of_variances = np.zeros((2, len(a.contrasts), len(b.contrasts)))
+        links = _subject_links(a, b)
+        for same in links:
+            rho, shared = _residual_correlation(a, b, same, residuals[a], residuals[b])
+            between += rho * weights[a] @ same @ weights[b].T
+            of_variances += rho**2 * shared
+            estimates.append(rho)
+        if len(links) > 1:
+            between[np.abs(between) < _CANCELLED] = 0
+        of_variances = np.minimum(1, of_variances) if test == "moderated" else between**2
         for matrix, part in ((effects, between), (variances, of_variances)):
             matrix[np.ix_(rows[a], rows[b])] = part
             matrix[np.ix_(rows[b], rows[a])] = part.T
-        estimates.append(rho)
-    if linked:
+    if estimates:
         effects = _nearest_correlation(effects)
         logger.info(
             "Some strata share subjects, so their contrasts are dependent. The correlation of a "
@@ -95,12 +100,19 @@ def _sharing_subjects(strata: list[Stratum]) -> list[tuple[Stratum, Stratum]]:
     return [(strata[i], strata[j]) for i, j in sorted(pairs)]
 
 
-def _same_subject(a: Stratum, b: Stratum) -> np.ndarray:
+def _subject_links(a: Stratum, b: Stratum) -> list[np.ndarray]:
+    """Units of `a` by units of `b`, marked where they share a subject: one for each correlation."""
     same = a.subjects[:, None] == b.subjects
+    one_level = np.array(a.levels)[a.model.groups, None] == np.array(b.levels)[b.model.groups]
     if a.paired and b.paired:
         # Pairing removes the subject's own level; what remains is shared at one treatment only.
-        same &= np.array(a.levels)[a.model.groups, None] == np.array(b.levels)[b.model.groups]
-    return same.astype(float)
+        links = [same & one_level]
+    elif a.paired or b.paired:
+        links = [same]
+    else:
+        # A label at several levels may be one donor or a number within each group; the data tell.
+        links = [same & one_level, same & ~one_level]
+    return [link.astype(float) for link in links if link.any()]
 
 
 def _unit_residuals(values: np.ndarray, stratum: Stratum, scale: str) -> np.ndarray:

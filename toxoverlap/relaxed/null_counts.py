@@ -76,8 +76,8 @@ def _scale_nodes(df: float, shared: float) -> tuple[np.ndarray, np.ndarray, np.n
     if df > _NORMAL_DF:
         return np.ones(1), np.ones((1, 1)), np.ones(1)
     lowest, highest = _log_range(df, df)
-    common, common_mass = _chi_square_nodes(shared * df, df, lowest - 3)
-    private, private_mass = _chi_square_nodes((1 - shared) * df, df, lowest - 3)
+    common, common_mass = _chi_square_nodes(shared * df, df, lowest - 9)
+    private, private_mass = _chi_square_nodes((1 - shared) * df, df, lowest - 9)
 
     # Each sum goes to its two neighbours on one grid, so that the normal integrals are shared.
     grid, step = np.linspace(lowest, highest, 300, retstep=True)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from toxoverlap.errors import InputError
@@ -68,6 +69,10 @@ def never_zero(p: np.ndarray) -> np.ndarray:
 
 
 def as_rows(x: ArrayLike) -> np.ndarray:
+    if isinstance(x, pd.DataFrame | pd.Series):
+        x = x.to_numpy(float, na_value=np.nan)
+    elif isinstance(x, np.ma.MaskedArray):
+        x = x.astype(float).filled(np.nan)
     rows = np.atleast_2d(np.asarray(x, dtype=float))
     if rows.ndim != 2:
         raise InputError(f"Give a table with a row per gene, not an array of shape {rows.shape}.")
@@ -84,4 +89,6 @@ def as_groups(x: ArrayLike, y: ArrayLike, *, paired: bool = False) -> tuple[np.n
             f"The groups have shapes {first.shape} and {second.shape}. They need the same "
             f"rows{' and, to be paired, the same columns' if paired else ''}."
         )
+    if isinstance(x, pd.DataFrame) and isinstance(y, pd.DataFrame) and not x.index.equals(y.index):
+        raise InputError("The two tables differ in their genes or the order of them. Align them.")
     return first, second

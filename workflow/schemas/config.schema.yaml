@@ -71,6 +71,7 @@ properties:
       subject: {description: The column that names the animal or donor., type: string}
       paired: {description: Whether a subject seen at several levels pairs them., type: boolean, default: true}
       covariates: *columns
+      continuous: *columns
   tables:
     description: Results of DESeq2, limma or edgeR by condition, in place of a matrix.
     type: object
