@@ -1,0 +1,63 @@
+"""Answers what Snakemake asks of conda, building each environment from its yaml with uv.
+
+This shows that a yaml lists all that its rules import, at versions that work together. It does
+not show that the yaml solves on conda-forge and bioconda.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+ON_PYPI_AS = {"matplotlib-base": "matplotlib"}
+
+# Snakemake appends the host's packages to a script's path, which would hide a missing one.
+HIDE_THE_HOST = """
+import sys
+
+class HideTheHost:
+    def find_spec(self, name, path=None, target=None):
+        if name == "toxoverlap":
+            def foreign(place):
+                return "site-packages" in place and not place.startswith(sys.prefix)
+            sys.path[:] = [place for place in sys.path if not foreign(place)]
+            for loaded, module in list(sys.modules.items()):
+                if foreign(getattr(module, "__file__", None) or "") and "snakemake" not in loaded:
+                    del sys.modules[loaded]
+            with open(sys.prefix + "/used", "a") as used:
+                used.write(sys.modules["__main__"].snakemake.rule + "\\n")
+
+sys.meta_path.insert(0, HideTheHost())
+"""
+
+
+def create(file, prefix):
+    pins = dict(entry.split("=") for entry in yaml.safe_load(file.read_text())["dependencies"])
+    del pins["python"]  # every yaml must pin it, but the one at hand is used
+    uv = [sys.executable, "-m", "uv", "--quiet"]
+    subprocess.run(
+        [*uv, "venv", "--allow-existing", "--python", sys.executable, prefix], check=True
+    )
+    if wanted := [f"{ON_PYPI_AS.get(name, name)}=={pin}.*" for name, pin in pins.items()]:
+        subprocess.run([*uv, "pip", "install", "--python", prefix, *wanted], check=True)
+    (site,) = prefix.glob("lib/python*/site-packages")
+    (site / "hide_the_host.py").write_text(HIDE_THE_HOST)
+    (site / "hide_the_host.pth").write_text("import hide_the_host\n")
+
+
+def option(name):
+    return Path(sys.argv[sys.argv.index(name) + 1])
+
+
+if __name__ == "__main__":
+    home, command = sys.argv[1:3]
+    if command == "--version":
+        print("conda 25.1.0")
+    elif command == "info":
+        print(json.dumps({"conda_prefix": home, "platform": "linux-64"}))
+    elif command == "config":
+        print(json.dumps({"get": {"channel_priority": "strict"}}))
+    elif "create" in sys.argv:
+        create(option("--file"), option("--prefix"))

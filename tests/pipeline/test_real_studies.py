@@ -1,0 +1,97 @@
+"""Real studies from config to report.
+
+Zhou et al. 2017, Toxicol Sci 160:95; CTox, Indiana Biosciences Research Institute; Open TG-GATEs;
+the BMDExpress 2 example, NIEHS; NCBI GEO; KEGG, Kanehisa Laboratories; WikiPathways.
+"""
+
+import pytest
+
+
+def test_zhou_finds_the_ppar_response_in_liver_and_kidney(project, shared_data):
+    project.configure(
+        expression=str(shared_data / "zhou/counts_symbol.tsv"),
+        samples=str(shared_data / "zhou/samples.tsv"),
+        design={"factor": "dose", "control": 0, "within": ["tissue", "chemical"]},
+        overlaps={"top": {"where": {"dose": 6}, "each": ["chemical"]}},
+        gene_sets={"kegg": str(shared_data / "gene_sets/kegg_mmu_2024.symbols.gmt")},
+    )
+    project.run()
+    for method in ("joint", "riut", "berger"):
+        called = (project.results / f"gene_lists/top/{method}/PCE.up.txt").read_text().split()
+        assert {"Acot1", "Cyp4a10"} <= set(called)
+        enriched = project.table(f"enrichment/top/{method}.tsv").query(
+            "group == 'PCE' and q < 0.05"
+        )
+        assert "PPAR signaling pathway" in set(enriched["term"])
+    assert "PPAR signaling pathway" in project.page()
+
+
+def test_ctox_matches_limma_voom_with_kegg_from_a_server(project, shared_data, server):
+    replies = shared_data / "kegg_replies"
+    server.files = {
+        "/link/pathway/rno": replies / "link_pathway_rno.tsv",
+        "/list/pathway/rno": replies / "list_pathway_rno.tsv",
+        "/conv/rno/ncbi-geneid": replies / "conv_rno_ncbi-geneid.tsv",
+    }
+    project.configure(
+        expression=str(shared_data / "ctox/counts.tsv"),
+        samples=str(shared_data / "ctox/samples.tsv"),
+        annotation=str(shared_data / "gene_ids/rat_ensembl_entrez_symbol.tsv"),
+        design={"factor": "group", "control": "cont_diet"},
+        overlaps={"both": {"where": {"group": ["Clo", "PB"]}, "combiners": ["berger"]}},
+        gene_sets={"kegg": {"kegg": "rno"}},
+    )
+    project.run()
+    # edgeR's filterByExpr and calcNormFactors, then limma's voom, lmFit and eBayes, give these.
+    assert project.table("summary.tsv").loc[0, ["tested", "called"]].tolist() == [13069, 1859]
+    enriched = project.table("enrichment/both/berger.tsv").query("q < 0.05")
+    assert enriched["term"].str.startswith("Metabolism of xenobiotics").any()
+    assert "Metabolism of xenobiotics" in project.page()
+
+    server.requests.clear()
+    assert "download_kegg" not in project.run("--forceall", "--dry-run")
+    assert not server.requests
+
+
+def test_bmdexpress_needs_no_sample_sheet(project, shared_data):
+    project.configure(
+        expression=str(shared_data / "bmdexpress/example_data_1.txt"),
+        annotation=str(shared_data / "bmdexpress/probe_to_entrez.txt"),
+        design={"factor": "dose", "control": 0},
+        overlaps={"most": {"at_least": 3, "combiners": ["simes"]}},
+    )
+    project.run()
+    contrasts = project.table("contrasts.tsv")
+    assert contrasts[["n_treated", "n_control"]].to_numpy().tolist() == [[3, 12]] * 6
+    assert project.table("summary.tsv").loc[0, "called"] > 0
+
+
+def test_tggates_warns_of_its_dates(project, shared_data):
+    project.configure(
+        expression=str(shared_data / "tggates/expression.tsv.gz"),
+        samples=str(shared_data / "tggates/samples.tsv"),
+        design={"factor": "dose", "control": 0, "within": ["time"]},
+        overlaps={"doses": {"each": ["time"], "direction": "same", "combiners": ["berger"]}},
+    )
+    assert "look like dates" in project.run()
+    assert project.table("summary.tsv")["group"].tolist() == ["4", "8", "15", "29"]
+    assert "look like dates" in project.page()
+
+
+@pytest.mark.parametrize(
+    ("file", "fails"),
+    [("GSE42872_series_matrix.txt.gz", False), ("GSE52778_series_matrix.txt", True)],
+)
+def test_a_geo_series_is_downloaded_or_explained(project, shared_data, server, file, fails):
+    series = file.partition("_")[0]
+    server.files = {f"/{series}_series_matrix.txt.gz": shared_data / "geo" / file}
+    project.configure(
+        expression={"geo": series},
+        sample_names={"pattern": r"24h (?P<treatment>\w+) rep"},
+        design={"factor": "treatment", "control": "Control"},
+    )
+    terminal = project.run("results/study/contrasts.tsv", fails=fails)
+    if fails:
+        assert "RNA-seq" in terminal.splitlines()[-1] + terminal.partition("Error: ")[2]
+    else:
+        assert project.table("contrasts.tsv")["treatment"].tolist() == ["Vemurafenib"]
