@@ -2,22 +2,25 @@
 
 import logging
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from toxoverlap.combiners.bonferroni import bonferroni
 from toxoverlap.combiners.conjunction import count_tested
 from toxoverlap.combiners.contract import Combined, Question, combiner
+from toxoverlap.errors import listing
 from toxoverlap.evidence import Evidence
-from toxoverlap.mixture.densities import scores_to_bins
-from toxoverlap.mixture.fit import fit_mixture
-from toxoverlap.mixture.null import null_model
+from toxoverlap.mixture.fit import Fit, fit_mixture
+from toxoverlap.mixture.null import NullModel, null_model
 from toxoverlap.mixture.rates import error_rates
+from toxoverlap.multiplicity import benjamini_hochberg
 
 logger = logging.getLogger(__name__)
 
 FEWEST_GENES = 200
-MOST_CONDITIONS = 48
+MOST_CONDITIONS = 40
+_NOTABLY_WIDER = 1.1
 
 
 @combiner(
@@ -25,48 +28,87 @@ MOST_CONDITIONS = 48
     null="fewer than r of the n conditions respond (error averaged over such genes)",
 )
 def joint(evidence: Evidence, question: Question) -> Combined:
-    """Learn from all genes how responses go together, and weigh each gene against that."""
+    """Learn from all genes how responses go together, and weigh each gene against that.
+
+    A gene's statistics are effects plus noise that has the design's dependence. The effects come
+    from a mixture over how many conditions respond, which, how strongly and which way. With w_c
+    the fitted weights and f_c the components' densities, the local false discovery rate is
+
+        lfdr = sum of w_c f_c over the components with fewer than r responses / sum over all.
+
+    `p` is the share of the fitted null genes with an lfdr as low, and `q` the expected share of
+    false calls down to the gene. Whatever Bonferroni's rule calls is called too.
+    """
     valid = bonferroni.run(evidence, question)
     z = evidence.z()
     tested = count_tested(z) >= question.at_least
-    if obstacle := _obstacle(evidence, np.count_nonzero(tested)):
-        logger.warning(
-            f"'joint' {obstacle}. It falls back on Bonferroni's rule, which is valid but finds "
-            "fewer genes."
-        )
-        return replace(valid, details={"fallback": "bonferroni"})
+    if obstacle := _obstacle(evidence, int(tested.sum())):
+        return _fall_back(valid, obstacle)
     null = null_model(evidence)
     fit = fit_mixture(
-        scores_to_bins(z[tested], null.noise, null.widening),
-        null.noise,
+        z[tested],
+        null,
         at_least=question.at_least,
         direction=question.direction,
         seed=question.seed,
     )
-    rates = error_rates(fit, z[tested], question.at_least, valid.p[tested])
+    details = _details(evidence, fit, null)
+    if not details["converged"]:
+        return _fall_back(valid, "did not converge", converged=False)
+    if (wider := null.widening >= _NOTABLY_WIDER).any():
+        logger.info(
+            f"In {listing(evidence.p.columns[wider])}, 'joint' allows for noise up to "
+            f"{null.widening.max() - 1:.0%} wider than in theory. Either the bulk of the genes "
+            "spreads that widely, as with an odd sample or a broad weak response, or the "
+            "contrasts depend on each other in a way that it models only roughly."
+        )
 
-    def spread(values: np.ndarray) -> np.ndarray:
+    def for_all_genes(values: np.ndarray) -> np.ndarray:
         full = np.full(len(z), np.nan)
         full[tested] = values
         return full
 
-    chances = zip(evidence.p.columns, fit.chances.T, strict=True)
-    return Combined(
-        *map(spread, rates),
-        columns={"lfdr": spread(fit.lfdr)} | {f"prob:{c}": spread(v) for c, v in chances},
-        details={
-            "converged": all(side.converged for side in fit.proportions),
-            "widening": null.widening.round(3).tolist(),
-        },
-        side=spread(fit.side) if question.direction == "same" else None,
+    p, q, fwer = map(for_all_genes, error_rates(fit, z[tested], question.at_least, valid.p[tested]))
+    names = [f"prob:{contrast}" for contrast in evidence.p.columns]
+    columns = dict(
+        zip(["lfdr", *names], map(for_all_genes, [fit.lfdr, *fit.chances.T]), strict=True)
     )
+    side = None
+    if valid.side is not None:
+        # A gene that owes its place to Bonferroni's rule keeps the side that the rule tested.
+        side = np.where(q < benjamini_hochberg(valid.p), for_all_genes(fit.side), valid.side)
+    return Combined(p, q, fwer, columns, details, side)
 
 
 def _obstacle(evidence: Evidence, genes: int) -> str | None:
     if evidence.signs() is None:
         return "needs the sign of each change, and these are bare p-values"
+    if (np.isnan(evidence.z()) != evidence.p.isna().to_numpy()).any():
+        return "needs the sign of each change, and some p-values come without a fold change"
     if genes < FEWEST_GENES:
-        return f"needs {FEWEST_GENES} genes to learn from, and has {genes}: too few"
+        return f"needs {FEWEST_GENES} tested genes to learn from, and has {genes}: too few"
     if (n := evidence.p.shape[1]) > MOST_CONDITIONS:
         return f"models at most {MOST_CONDITIONS} conditions, and this question has {n:,}"
     return None
+
+
+def _fall_back(valid: Combined, reason: str, **details: Any) -> Combined:
+    logger.warning(
+        f"'joint' {reason}. It falls back on Bonferroni's rule, which is valid but finds fewer "
+        "genes."
+    )
+    return replace(valid, details={"fallback": "bonferroni", "reason": reason, **details})
+
+
+def _details(evidence: Evidence, fit: Fit, null: NullModel) -> dict[str, Any]:
+    names = evidence.p.columns.astype(str)
+    return {
+        "converged": all(own.converged for own in fit.proportions.values()),
+        "iterations": max(own.steps for own in fit.proportions.values()),
+        "share_by_responses": {
+            direction: own.weights.sum(axis=1).round(6).tolist()
+            for direction, own in fit.proportions.items()
+        },
+        "blocks": [names[null.block_of == block].tolist() for block in np.unique(null.block_of)],
+        "widening": dict(zip(names, null.widening.round(3).tolist(), strict=True)),
+    }

@@ -12,10 +12,11 @@ import numpy as np
 from toxoverlap.mixture.densities import EFFECT_SPREAD, EFFECTS, MISSING, to_bins
 from toxoverlap.mixture.likelihood import Model
 from toxoverlap.mixture.noise import draw_rows, draw_statistics
-from toxoverlap.mixture.posterior import gene_terms, joint_density, split_density
-from toxoverlap.mixture.profiles import Profiles
+from toxoverlap.mixture.patterns import draw_patterns
+from toxoverlap.mixture.posterior import Terms, gene_terms, joint_density, split_density
 
-_DRAWS, _FEWEST_DRAWS = 40_000, 4000
+# With few conditions a draw is cheap, so there are more.
+_VALUES, _FEWEST_DRAWS = 40_000, 3000
 
 
 class NullTail(NamedTuple):
@@ -29,34 +30,58 @@ class NullTail(NamedTuple):
         beyond = np.minimum(log_odds - self.log_odds[0], 0)
         return np.exp(np.interp(log_odds, self.log_odds, self.log_share) + beyond)
 
+    @property
+    def failing_share(self) -> float:
+        return float(np.exp(self.log_share[-1]))
 
-def null_tail(
+
+class Draws(NamedTuple):
+    """Simulated genes, and the share of all real genes that each stands for as a null one."""
+
+    terms: Terms
+    shares: np.ndarray
+
+    def tail(self, weights: np.ndarray, at_least: int) -> NullTail:
+        """The null distribution of the log odds that these weights give."""
+        failing, meeting = split_density(joint_density(self.terms, weights), at_least)
+        log_odds = np.log(failing) - np.log(meeting)
+        order = np.argsort(log_odds, kind="stable")
+        return NullTail(log_odds[order], np.log(self.shares[order].cumsum()))
+
+
+def draw_genes(
     model: Model, weights: np.ndarray, missing: np.ndarray, at_least: int, seed: int
-) -> NullTail:
-    """Simulate genes, which lack values where the real ones do, and score them as those were."""
-    random = np.random.default_rng(seed)
-    proposal = _proposal(weights, model.profiles.probes, at_least)
-    draws = max(_DRAWS // (len(model.tables) + 1), _FEWEST_DRAWS)
+) -> Draws:
+    """Simulate genes from around the fit. They lack values where the real ones do."""
+    random, profiles = np.random.default_rng(seed), model.profiles
+    n, every_kind = profiles.odds.shape
+    proposal = _proposal(weights, every_kind, at_least)
+    draws = max(_VALUES // (n + 1), _FEWEST_DRAWS)
     evenly = (np.arange(draws) + 0.5) / draws
     counts, kinds = np.unravel_index(np.searchsorted(proposal.cumsum(), evenly), proposal.shape)
-    effects = _draw_effects(model.profiles, counts, kinds, random)
+
+    patterns = draw_patterns(model.noise, profiles, counts, kinds, random)
+    atoms = np.column_stack(
+        [
+            draw_rows(np.where(pattern[:, None], counted[kinds], other[kinds]), random)
+            for pattern, counted, other in zip(patterns.T, *profiles[:2], strict=True)
+        ]
+    )
+    effects = random.normal(EFFECTS[atoms], EFFECT_SPREAD[atoms])
     bins = to_bins(draw_statistics(model.noise, effects, random))
     in_order = missing[np.lexsort(missing.T)]  # so that the genes' order has no say
     bins[in_order[random.integers(len(missing), size=draws)]] = MISSING
 
-    terms = gene_terms(model, bins)
-    failing, meeting = split_density(joint_density(terms, model.profiles, weights), at_least)
-    drawn_from = np.add(*split_density(joint_density(terms, model.profiles, proposal), at_least))
-    shares = failing / drawn_from / draws
-    log_odds = np.log(failing) - np.log(meeting)
-    order = np.argsort(log_odds, kind="stable")
-    return NullTail(log_odds[order], np.log(shares[order].cumsum()))
+    terms = gene_terms(model, bins, every_kind)
+    failing, _ = split_density(joint_density(terms, weights), at_least)
+    drawn_from = np.add(*split_density(joint_density(terms, proposal), at_least))
+    return Draws(terms, failing / drawn_from / draws)
 
 
-def _proposal(weights: np.ndarray, probes: int, at_least: int) -> np.ndarray:
+def _proposal(weights: np.ndarray, kinds: int, at_least: int) -> np.ndarray:
     """Much like the fit on either side of r, but flatter, so that rare components are drawn."""
-    proposal = np.zeros(weights.shape)
-    proposal[at_least, -probes:] = 0.3 / probes
+    proposal, fitted = np.zeros((len(weights), kinds)), weights.shape[1]
+    proposal[at_least, fitted:] = 0.3 / (kinds - fitted)
     for counts, power, share in (
         (slice(at_least), 1, 0.2),
         (slice(at_least), 0.3, 0.1),
@@ -64,24 +89,5 @@ def _proposal(weights: np.ndarray, probes: int, at_least: int) -> np.ndarray:
         (slice(at_least, None), 0.2, 0.25),
     ):
         part = weights[counts] ** power
-        proposal[counts] += share * part / part.sum()
+        proposal[counts, :fitted] += share * part / part.sum()
     return proposal
-
-
-def _draw_effects(
-    profiles: Profiles, counts: np.ndarray, kinds: np.ndarray, random: np.random.Generator
-) -> np.ndarray:
-    n = len(profiles.odds)
-    # ways[i, k + 1] sums the odds over the sets of k among the first i conditions.
-    ways = np.zeros((n + 1, n + 2, profiles.odds.shape[1]))
-    ways[:, 1] = 1
-    for i, odds in enumerate(profiles.odds):
-        ways[i + 1, 2:] = ways[i, 2:] + odds * ways[i, 1:-1]
-    atoms, left = np.empty((len(counts), n), int), counts.copy()
-    for i in reversed(range(n)):
-        chance = 1 - ways[i, left + 1, kinds] / ways[i + 1, left + 1, kinds]
-        counted = random.random(len(counts)) < chance
-        left -= counted
-        given = np.where(counted[:, None], profiles.counted[i, kinds], profiles.other[i, kinds])
-        atoms[:, i] = draw_rows(given, random)
-    return random.normal(EFFECTS[atoms], EFFECT_SPREAD[atoms])

@@ -15,65 +15,66 @@ EFFECTS = np.concatenate([[0], SIZES, -SIZES])
 EFFECT_SPREAD = 0.15 * np.maximum(np.abs(EFFECTS) - 2.5, 0)
 NONE, UP, DOWN = 0, slice(1, 1 + len(SIZES)), slice(1 + len(SIZES), None)
 
-_BEND, _STEP, _HALF = 3.0, 1 / 75, 240
+_BEND, _STEP, _HALF = 3.0, 1 / 62.5, 200
 CENTRES = _BEND * np.sinh(_STEP * np.arange(-_HALF, _HALF + 1))
 MISSING = len(CENTRES)
 _FLOOR = 1e-30
 
 
 def to_bins(t: np.ndarray) -> np.ndarray:
-    """Each statistic's bin, 0.04 wide near zero and wider further out; `MISSING` for NaN."""
-    bins = np.rint(np.clip(np.arcsinh(t / _BEND) / _STEP, -_HALF, _HALF)) + _HALF
-    return np.nan_to_num(bins, nan=MISSING).astype(np.intp)
+    """Each statistic's bin: 0.05 wide near zero, wider further out, and the last at 37."""
+    return (np.rint(np.clip(np.arcsinh(t / _BEND) / _STEP, -_HALF, _HALF)) + _HALF).astype(np.intp)
 
 
 def scores_to_bins(z: np.ndarray, noise: Noise, widening: np.ndarray) -> np.ndarray:
-    """The bins of the t statistics that have the same p-values as these normal scores.
+    """The bins of t / widening, for the t with the same p-value as each score; or `MISSING`.
 
     Going through the p-value puts genes with different degrees of freedom on one scale.
     """
-    edges = _BEND * np.sinh(_STEP * (np.arange(_HALF) + 0.5))
     bins = np.empty(z.shape, np.intp)
     for contrast, column, scale in zip(noise.contrasts, z.T, widening, strict=True):
-        cuts = edges * scale
+        edges = scale * _BEND * np.sinh(_STEP * (np.arange(_HALF) + 0.5))
         if np.isfinite(contrast.df):
-            cuts = -special.ndtri(special.stdtr(contrast.df, -cuts))
-        steps = np.searchsorted(cuts, np.abs(column)) * np.sign(column)
+            edges = -special.ndtri(special.stdtr(contrast.df, -edges))
+        steps = np.searchsorted(edges, np.abs(column)) * np.sign(column)
         bins[:, contrast.position] = np.nan_to_num(_HALF + steps, nan=MISSING)
     return bins
 
 
-def density_tables(noise: Noise) -> tuple[list[np.ndarray], list[np.ndarray]]:
+def density_tables(noise: Noise, top_bins: np.ndarray) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """For each contrast: bins by `EFFECTS` by nodes, and the same averaged over the nodes.
 
-    Each bin has a scale of its own, which cancels from every posterior.
+    A statistic in a contrast's top bin, or in its mirror image, is only known to be at least that
+    large. Each bin has a scale of its own, which cancels from every posterior.
     """
-    known: dict[tuple, tuple[np.ndarray, np.ndarray]] = {}
-    tables = {}
+    known: dict[tuple, np.ndarray] = {}
+    tables, marginals = {}, {}
     for grid in noise.grids:
         weights = noise.weights @ grid.weights
         for contrast in grid.contrasts:
-            key = (contrast.loading, contrast.df, weights.tobytes())
+            top = top_bins[contrast.position]
+            key = (contrast.loading, contrast.df, top, weights.tobytes())
             if key not in known:
                 table = _densities(contrast, grid.factor)
+                for beyond in (slice(MISSING - top), slice(top, None)):
+                    table[beyond] = np.tensordot(np.gradient(CENTRES)[beyond], table[beyond], 1)
                 table /= (table @ weights).max(axis=1)[:, None, None]
-                np.maximum(table, _FLOOR, out=table)
-                known[key] = table, table @ weights
+                known[key] = np.maximum(table, _FLOOR, out=table)
             tables[contrast.position] = known[key]
-    ordered = [tables[position] for position in sorted(tables)]
-    return [table for table, _ in ordered], [marginal for _, marginal in ordered]
+            marginals[contrast.position] = known[key] @ weights
+    return [tables[k] for k in sorted(tables)], [marginals[k] for k in sorted(tables)]
 
 
 def _densities(contrast: Contrast, factor: np.ndarray) -> np.ndarray:
-    values, of_node = np.unique(factor, return_inverse=True)
+    """The density of t is s times that of its normal numerator at t s, averaged over s."""
     spread = np.sqrt(1 - contrast.loading**2 + EFFECT_SPREAD**2)
-    numerator = (CENTRES[:, None] * contrast.scales).astype(np.float32)[:, None, :]
+    numerator = (CENTRES[:, None, None] * contrast.scales).astype(np.float32)
     table = np.empty((len(CENTRES), len(EFFECTS), len(factor)))
-    for k, value in enumerate(values):
+    for value in np.unique(factor):
         mean = (EFFECTS + contrast.loading * value).astype(np.float32)[:, None]
         exponent = (numerator - mean) ** 2 * (-0.5 / spread**2).astype(np.float32)[:, None]
         normal = np.exp(np.maximum(exponent, -70, out=exponent), out=exponent)
-        weights = (contrast.scale_weights[of_node == k] * contrast.scales).T
+        weights = (contrast.scale_weights[factor == value] * contrast.scales).T
         summed = normal.reshape(-1, len(contrast.scales)) @ weights
-        table[:, :, of_node == k] = summed.reshape(len(CENTRES), len(EFFECTS), -1)
+        table[:, :, factor == value] = summed.reshape(len(CENTRES), len(EFFECTS), -1)
     return table / spread[:, None]

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from toxoverlap.mixture.calibration import NullTail, null_tail
-from toxoverlap.mixture.densities import MISSING, density_tables
+from toxoverlap.mixture.calibration import NullTail, draw_genes
+from toxoverlap.mixture.densities import MISSING, density_tables, scores_to_bins
 from toxoverlap.mixture.likelihood import Model, make_model, response_chances
-from toxoverlap.mixture.noise import Noise
+from toxoverlap.mixture.null import NullModel
 from toxoverlap.mixture.posterior import fit_weights, gene_terms, joint_density, split_density
 from toxoverlap.mixture.profiles import make_profiles, marginal_effects
 from toxoverlap.mixture.proportions import Proportions
 
-_SIDES = {"any": (0,), "up": (1,), "down": (-1,), "same": (1, -1)}
+_SIDES = {"any": 0, "up": 1, "down": -1}
 
 
 class Fit(NamedTuple):
@@ -22,7 +22,9 @@ class Fit(NamedTuple):
     Attributes:
         log_odds: The log posterior odds that the gene fails the question.
         false_share: The share of all genes expected to fail it and have odds as low.
-        p: That share among the genes that fail it.
+        p: The same as a share of the genes that fail it.
+        unlearned_share: `false_share` for odds that use nothing learned about the genes that
+            meet the question.
         side: The direction that the gene does best in; 0 for a question without one.
         chances: Genes by conditions: the posterior chance of an effect.
         proportions: The fitted weights, counts by profiles, for each direction tried.
@@ -31,62 +33,80 @@ class Fit(NamedTuple):
     log_odds: np.ndarray
     false_share: np.ndarray
     p: np.ndarray
+    unlearned_share: np.ndarray
     side: np.ndarray
     chances: np.ndarray
-    proportions: list[Proportions]
+    proportions: dict[str, Proportions]
 
     @property
     def lfdr(self) -> np.ndarray:
         return special.expit(self.log_odds)
 
 
-class _SideFit(NamedTuple):
-    model: Model
-    proportions: Proportions
-    posterior: np.ndarray
+class _Ranking(NamedTuple):
     log_odds: np.ndarray
     tail: NullTail
 
 
-def fit_mixture(bins: np.ndarray, noise: Noise, *, at_least: int, direction: str, seed: int) -> Fit:
+class _SideFit(NamedTuple):
+    model: Model
+    proportions: Proportions
+    posterior: np.ndarray
+    learned: _Ranking
+    unlearned: _Ranking
+
+
+def fit_mixture(z: np.ndarray, null: NullModel, *, at_least: int, direction: str, seed: int) -> Fit:
     """Fit the mixture to genes that have at least r scores each.
 
     `same` is asked once for each direction, and the false calls expected of both are added.
     """
-    densities, marginals = density_tables(noise)
+    bins = scores_to_bins(z, null.noise, null.widening)
+    top_bins = scores_to_bins(null.ceilings[None], null.noise, null.widening)[0]
+    densities, marginals = density_tables(null.noise, top_bins)
     marginal = marginal_effects(bins, marginals)
-    sides = np.array(_SIDES[direction])
-    fits = [
-        _fit_side(
-            make_model(noise, densities, make_profiles(marginal, side, at_least)),
-            bins,
-            at_least,
-            seed,
-        )
-        for side in sides
-    ]
-    by_side = np.array([fit.log_odds for fit in fits])
-    best, log_odds = by_side.argmin(axis=0), by_side.min(axis=0)
+    clumped = 1 < len(null.noise.grids) < bins.shape[1]
+    directions = ["up", "down"] if direction == "same" else [direction]
+    sides, fits = np.array([_SIDES[name] for name in directions]), []
+    for side in sides:
+        profiles = make_profiles(marginal, side=side, at_least=at_least, clumped=clumped)
+        fits.append(_fit_side(make_model(null.noise, densities, profiles), bins, at_least, seed))
+
+    best = np.argmin([fit.learned.log_odds for fit in fits], axis=0)
     chances = np.empty(bins.shape)
     for k, fit in enumerate(fits):
         genes = best == k
         chances[genes] = response_chances(fit.model, bins[genes], fit.posterior[:, genes])
-    false_share = np.sum([fit.tail.share_below(log_odds) for fit in fits], axis=0)
-    p = np.sum([fit.tail.share_below(log_odds) / np.exp(fit.tail.log_share[-1]) for fit in fits], 0)
-    proportions = [fit.proportions for fit in fits]
-    return Fit(log_odds, false_share, np.minimum(p, 1), sides[best], chances, proportions)
+    log_odds, shares = _best_of([fit.learned for fit in fits])
+    return Fit(
+        log_odds=log_odds,
+        false_share=shares.sum(axis=0),
+        p=np.minimum(1, np.array([1 / fit.learned.tail.failing_share for fit in fits]) @ shares),
+        unlearned_share=_best_of([fit.unlearned for fit in fits])[1].sum(axis=0),
+        side=sides[best],
+        chances=chances,
+        proportions={name: fit.proportions for name, fit in zip(directions, fits, strict=True)},
+    )
 
 
 def _fit_side(model: Model, bins: np.ndarray, at_least: int, seed: int) -> _SideFit:
-    terms = gene_terms(model, bins)
+    terms = gene_terms(model, bins, model.profiles.fitted)
     proportions, without_each = fit_weights(terms, model.profiles, at_least)
     weights = proportions.weights
-    density = joint_density(terms, model.profiles, without_each)
+    draws = draw_genes(model, weights, bins == MISSING, at_least, seed)
+    density = joint_density(terms, without_each)
     failing, meeting = split_density(density, at_least)
-    return _SideFit(
-        model,
-        proportions,
-        density / (failing + meeting)[:, None],
-        np.log(failing) - np.log(meeting),
-        null_tail(model, weights, bins == MISSING, at_least, seed),
-    )
+    learned = _Ranking(np.log(failing) - np.log(meeting), draws.tail(weights, at_least))
+    density /= (failing + meeting)[:, None]
+
+    flat = weights.copy()
+    flat[at_least:] = without_each[at_least:] = 1e-3 / flat[at_least:].size
+    log_odds = np.subtract(*np.log(split_density(joint_density(terms, without_each), at_least)))
+    unlearned = _Ranking(log_odds, draws.tail(flat, at_least))
+    return _SideFit(model, proportions, density, learned, unlearned)
+
+
+def _best_of(rankings: list[_Ranking]) -> tuple[np.ndarray, np.ndarray]:
+    """Each gene's lowest odds in any direction, and every direction's tail area at those odds."""
+    log_odds = np.min([ranking.log_odds for ranking in rankings], axis=0)
+    return log_odds, np.array([ranking.tail.share_below(log_odds) for ranking in rankings])

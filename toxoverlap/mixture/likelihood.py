@@ -50,7 +50,7 @@ def make_model(noise: Noise, densities: list[np.ndarray], profiles: Profiles) ->
     widest = max(len(grid.contrasts) for grid in noise.grids)
     dtype = np.float32 if widest <= _MOST_IN_SINGLE else np.float64
     tables = []
-    for density, counted, other, odds in zip(densities, *profiles[1:], strict=True):
+    for density, counted, other, odds in zip(densities, *profiles[:3], strict=True):
         states = np.zeros((3, MISSING + 1, len(odds), density.shape[2]))
         states[0, :MISSING] = other @ density
         states[1, :MISSING] = (odds[:, None] * counted) @ density
@@ -63,32 +63,28 @@ def make_model(noise: Noise, densities: list[np.ndarray], profiles: Profiles) ->
     return Model(noise, profiles, tables)
 
 
-def count_sums(model: Model, bins: np.ndarray) -> np.ndarray:
-    """Counts by genes by profiles: odds times density, summed over sets of tested conditions."""
-    n, kinds = model.profiles.odds.shape
-    rows = (bins.T[:, :, None] * kinds + np.arange(kinds)).reshape(n, -1)
+def count_sums(model: Model, bins: np.ndarray, kinds: int) -> np.ndarray:
+    """Counts by genes by the first `kinds` profiles: odds times density, summed over patterns."""
+    n, every_kind = model.profiles.odds.shape
+    rows = (bins.T[:, :, None] * every_kind + np.arange(kinds)).reshape(n, -1)
     sums = np.empty((n + 1, rows.shape[1]))
     for part in _chunks(model, rows.shape[1]):
         blocks = [
             _over_nodes(linear_product(_factors(model, grid, rows[:, part])), grid)
             for grid in model.noise.grids
         ]
+        _charge(model, blocks, rows[:, part])
         sums[:, part] = _times(reduce(multiply, blocks), model.noise.weights[:, None])[..., 0]
     sums *= np.prod([table.scale[own] for table, own in zip(model.tables, rows, strict=True)], 0)
     return sums.reshape(n + 1, -1, kinds)
 
 
-def untested_sums(odds: np.ndarray, untested: np.ndarray) -> np.ndarray:
-    """Counts by genes by profiles: the odds alone, summed over sets of untested conditions."""
-    terms = untested.T[:, :, None] * odds[:, None, :]
-    return reduce(multiply, (np.stack([np.ones(term.shape), term]) for term in terms))
-
-
 def response_chances(model: Model, bins: np.ndarray, posterior: np.ndarray) -> np.ndarray:
     """Each condition's chance of any effect, given the posterior of counts by genes by profiles."""
-    can_respond = posterior[1:].sum(axis=0) + posterior[0] * (model.profiles.other[0, :, NONE] < 1)
+    opposed = model.profiles.other[0, : posterior.shape[2], NONE] < 1
+    can_respond = posterior[1:].sum(axis=0) + posterior[0] * opposed
     genes, kinds = np.nonzero(can_respond > _FAINT_PROFILE)
-    rows = bins[genes].T * posterior.shape[2] + kinds
+    rows = bins[genes].T * model.profiles.odds.shape[1] + kinds
     responding = np.empty(rows.shape)
     for part in _chunks(model, len(genes)):
         masses = posterior[:, genes[part], kinds[part]]
@@ -103,9 +99,11 @@ def _responding_mass(model: Model, rows: np.ndarray, masses: np.ndarray) -> np.n
     factors = [_factors(model, grid, rows) for grid in grids]
     at_nodes = [linear_product(block) for block in factors]
     blocks = [_over_nodes(product, grid) for product, grid in zip(at_nodes, grids, strict=True)]
+    _charge(model, blocks, rows)
     across = running_products(blocks)
     totals = np.maximum(across[-1] @ model.noise.weights, np.finfo(float).tiny)
     gradients = factor_gradients(blocks, across, (masses / totals)[..., None] * model.noise.weights)
+    _charge(model, gradients, rows)
     responding = np.empty(rows.shape)
     for grid, block, product, gradient in zip(grids, factors, at_nodes, gradients, strict=True):
         weights = _times(gradient, grid.weights)
@@ -119,6 +117,14 @@ def _responding_mass(model: Model, rows: np.ndarray, masses: np.ndarray) -> np.n
                 gene, node_masses[gene, node] - silent, rows.shape[1]
             )
     return responding
+
+
+def _charge(model: Model, blocks: list[np.ndarray], rows: np.ndarray) -> None:
+    """Apply each row's price for touching a block."""
+    prices = model.profiles.block_price
+    if (prices < 1).any():
+        for block in blocks:
+            block[1:] *= prices[rows[0] % len(prices), None]
 
 
 def _factors(model: Model, grid: Grid, rows: np.ndarray) -> list[np.ndarray]:

@@ -40,9 +40,13 @@ class Grid(NamedTuple):
     factor: np.ndarray
     weights: np.ndarray
 
+    @property
+    def positions(self) -> list[int]:
+        return [contrast.position for contrast in self.contrasts]
+
 
 class Noise(NamedTuple):
-    """`weights` are those of the values of the factor common to all blocks."""
+    """The blocks' grids, and the weights of the nodes that are common to all blocks."""
 
     grids: list[Grid]
     weights: np.ndarray

@@ -1,4 +1,4 @@
-"""The noise model for a piece of evidence."""
+"""The noise that a piece of evidence has where genes do not respond."""
 
 from typing import NamedTuple
 
@@ -10,37 +10,72 @@ from toxoverlap.mixture.bulk import bulk_spread
 from toxoverlap.mixture.noise import Noise, make_noise
 from toxoverlap.mixture.structure import Structure, find_structure
 
-_ASSUMED_DF = 12.0
-_ASSUMED_SHARING = 0.4
-_COVER = 0.6
+# For result tables that say nothing of their variance estimates: a small moderated study. The
+# p-values are kept either way; these only set how often null scores are extreme together.
+_ASSUMED_DF, _ASSUMED_SHARING = 12.0, 0.4
+# Of the noise that the structure leaves out in its worst direction, the first amount is let pass
+# as estimation error and the second share is covered. Few response patterns lie that way.
+_LET_PASS, _COVERED = 0.1, 0.6
 
 
 class NullModel(NamedTuple):
+    """The noise, with three facts about each contrast.
+
+    Attributes:
+        block_of: Its block.
+        widening: How many times wider than in theory its null statistics are taken to lie.
+        ceilings: The largest normal score that its test can report; usually infinite.
+    """
+
     noise: Noise
+    block_of: np.ndarray
     widening: np.ndarray
+    ceilings: np.ndarray
 
 
 def null_model(evidence: Evidence) -> NullModel:
-    correlation = null_correlation(evidence)
+    """The design's dependence, widened where the genes or the model's own misfit call for it."""
+    z, correlation = evidence.z(), null_correlation(evidence)
     df = np.full(len(correlation), _ASSUMED_DF)
     if evidence.df is not None:
         df = evidence.df.clip(1, 1e6).median().fillna(_ASSUMED_DF).to_numpy(float)
-    structure = find_structure(correlation, _variance_correlation(evidence, correlation, df))
-    common, own = _variance_parts(evidence.z(), correlation, structure)
-    widening = np.sqrt(common**2 + own)
-    structure = structure._replace(effects=structure.effects._replace(loadings=common / widening))
-    return NullModel(make_noise(structure, df), widening)
+    structure = find_structure(correlation, variance_ties(evidence, correlation, df))
+    loadings, own = _variance_parts(z, correlation, structure)
+    widening = np.sqrt(loadings**2 + own)
+    widened = structure._replace(effects=structure.effects._replace(loadings=loadings / widening))
+    return NullModel(make_noise(widened, df), structure.block_of, widening, _ceilings(z))
+
+
+def variance_ties(evidence: Evidence, correlation: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """How far the errors of two contrasts' variance estimates go together.
+
+    Moderation ties even separate experiments. It pulls a noisy gene's variance down in all of
+    them, and the prior's share of the degrees of freedom is the share of the error they have in
+    common, as far as the gene is equally noisy in each.
+    """
+    if evidence.variance_correlation is None:
+        return np.minimum(1, _ASSUMED_SHARING + np.abs(correlation))
+    stated = evidence.variance_correlation.to_numpy(float)
+    if evidence.sizes is None or evidence.se is None:
+        return stated
+    treated, control = (evidence.sizes[name].to_numpy(float) for name in ("n_treated", "n_control"))
+    residual_df = (stated > 0.999) @ (treated - 1) + control - 1
+    prior = np.clip(1 - residual_df / df, 0, 0.99)
+    # Sampling error hides about the same share of the true variances' correlation.
+    seen = np.log(evidence.se.where(evidence.se > 0)).corr().fillna(1).to_numpy()
+    alike = np.clip(seen / np.sqrt(np.outer(1 - prior, 1 - prior)), 0, 1)
+    return np.minimum(1, stated + alike * np.sqrt(np.outer(prior, prior)))
 
 
 def _variance_parts(
     z: np.ndarray, correlation: np.ndarray, structure: Structure
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each contrast's loading and own variance, raised to cover what the structure leaves out."""
+    """Each contrast's loading on its block's factor, and the variance of its own error."""
     loadings = structure.effects.loadings.copy()
     own = 1 - loadings**2
     left_out = correlation - structure.effects.correlation(structure.block_of)
     excess = np.linalg.eigvalsh(left_out / np.sqrt(np.outer(own, own)))[-1]
-    own *= 1 + _COVER * max(0, excess - 0.1)
+    own *= 1 + _COVERED * max(0, excess - _LET_PASS)
     spreads = np.array([bulk_spread(column) for column in z.T])
     for block in np.unique(structure.block_of):
         members = structure.block_of == block
@@ -54,24 +89,8 @@ def _variance_parts(
     return loadings, np.maximum(own, spreads**2 - loadings**2)
 
 
-def _variance_correlation(
-    evidence: Evidence, correlation: np.ndarray, df: np.ndarray
-) -> np.ndarray:
-    """How far the errors of two contrasts' variance estimates go together.
-
-    Moderation ties even separate experiments. It pulls a noisy gene's variance down in all of
-    them, and the prior's share of the degrees of freedom is the share of the error they have in
-    common, as far as the gene is equally noisy in each.
-    """
-    if evidence.variance_correlation is None:
-        return np.minimum(1, _ASSUMED_SHARING + np.abs(correlation))
-    stated = evidence.variance_correlation.to_numpy(float)
-    if evidence.sizes is None or evidence.se is None:
-        return stated
-    treated, control = (evidence.sizes[name].to_numpy(float) for name in ("n_treated", "n_control"))
-    residual = (stated > 0.999) @ (treated - 1) + control - 1
-    prior = np.clip(1 - residual / df, 0, 0.99)
-    # Sampling error hides the same share of the true variances' correlation.
-    seen = np.log(evidence.se.where(evidence.se > 0)).corr().fillna(1).to_numpy()
-    alike = np.clip(seen / np.sqrt(np.outer(1 - prior, 1 - prior)), 0, 1)
-    return np.minimum(1, stated + alike * np.sqrt(np.outer(prior, prior)))
+def _ceilings(z: np.ndarray) -> np.ndarray:
+    """A largest score that several genes have exactly is the limit of a rank or permutation test."""
+    sizes = np.nan_to_num(np.abs(z))
+    largest = sizes.max(axis=0)
+    return np.where(((sizes == largest).sum(axis=0) >= 3) & (largest > 1), largest, np.inf)

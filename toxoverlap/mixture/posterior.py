@@ -1,11 +1,15 @@
-"""Fitting the weights of the mixture, and each gene's odds of failing the question."""
+"""Fitting the weights of the mixture, and each gene's odds of failing the question.
+
+Arrays with a value per component are counts by profiles, or counts by genes by profiles.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from toxoverlap.mixture.densities import MISSING, NONE
-from toxoverlap.mixture.likelihood import Model, count_sums, untested_sums
+from toxoverlap.mixture.likelihood import Model, count_sums
+from toxoverlap.mixture.patterns import clumping_correction, odds_sums
 from toxoverlap.mixture.polynomials import multiply
 from toxoverlap.mixture.profiles import Profiles
 from toxoverlap.mixture.proportions import Proportions, fit_proportions, leave_one_out
@@ -19,58 +23,68 @@ _TINY = 1e-300
 
 
 class Terms(NamedTuple):
-    """The genes' `count_sums`, and `untested_sums` for those marked as `incomplete`."""
+    """The parts of the genes' likelihoods.
+
+    Attributes:
+        tested: Odds times density, summed over the sets of each size among the tested conditions.
+        incomplete: Which genes have untested conditions.
+        untested: For those genes, the odds alone, summed over sets of the untested conditions.
+        totals: The odds summed over all sets, which turns them into chances.
+    """
 
     tested: np.ndarray
     incomplete: np.ndarray
     untested: np.ndarray
+    totals: np.ndarray
 
 
-def gene_terms(model: Model, bins: np.ndarray) -> Terms:
-    missing = bins == MISSING
+def gene_terms(model: Model, bins: np.ndarray, kinds: int) -> Terms:
+    """For the first `kinds` profiles."""
+    missing, odds = bins == MISSING, model.profiles.odds[:, :kinds]
+    sums = count_sums(model, bins, kinds)
+    sums *= clumping_correction(model.noise, model.profiles, ~missing)[..., :kinds]
     incomplete = missing.any(axis=1)
-    untested = untested_sums(model.profiles.odds, missing[incomplete])
-    return Terms(count_sums(model, bins), incomplete, untested)
+    totals = odds_sums(odds, np.ones((1, len(odds)), bool))
+    return Terms(sums, incomplete, odds_sums(odds, missing[incomplete]), totals)
 
 
 def fit_weights(terms: Terms, profiles: Profiles, at_least: int) -> tuple[Proportions, np.ndarray]:
-    """The share of genes in each component, counts by profiles; and the same without each gene.
+    """The share of genes in each component, and for each gene the same shares without it.
 
     A gene must not vouch for itself: one outlier would earn a component the weight that then
     makes the outlier look typical of it.
     """
-    sums = terms.tested / _normalisers(profiles)[:, None]
+    sums = terms.tested / terms.totals
     if terms.incomplete.any():
         # An untested condition may still respond, so the counts here are out of all n.
-        whole = multiply(terms.tested[:, terms.incomplete], terms.untested)[: len(sums)]
-        sums[:, terms.incomplete] = whole / _normalisers(profiles)[:, None]
+        whole = multiply(terms.tested[:, terms.incomplete], terms.untested)
+        sums[:, terms.incomplete] = whole[: len(sums)] / terms.totals
     pseudo_counts = _pseudo_counts(profiles, at_least)
     distinct = pseudo_counts > 0
     likelihood = sums.transpose(1, 0, 2)[:, distinct]
     likelihood /= likelihood.max(axis=1, keepdims=True)
-
     fit = fit_proportions(likelihood, pseudo_counts[distinct])
-    weights = np.zeros(distinct.shape)
+    weights, without_each = np.zeros(distinct.shape), np.zeros(sums.shape)
     weights[distinct] = fit.weights
-    without_each = np.zeros(sums.shape)
     without_each.transpose(1, 0, 2)[:, distinct] = leave_one_out(
         likelihood, pseudo_counts[distinct], fit.weights
     )
     return fit._replace(weights=weights), without_each
 
 
-def joint_density(terms: Terms, profiles: Profiles, weights: np.ndarray) -> np.ndarray:
-    """Counts by genes by profiles, where the count is that among the gene's tested conditions.
+def joint_density(terms: Terms, weights: np.ndarray) -> np.ndarray:
+    """The density of each gene's data, profile, and count among its tested conditions.
 
-    `weights` are counts by profiles, or counts by genes by profiles.
+    Profiles beyond those that `weights` covers are left out.
     """
-    normalisers = _normalisers(profiles)[:, None]
-    per_set = weights.reshape(len(weights), -1, weights.shape[-1]) / normalisers
-    density = terms.tested * per_set
+    kinds = weights.shape[-1]
+    per_set = weights.reshape(len(weights), -1, kinds) / terms.totals[..., :kinds]
+    density = terms.tested[..., :kinds] * per_set
     per_set = np.broadcast_to(per_set, density.shape)[:, terms.incomplete]
     for count in range(len(per_set)):
-        prior = np.einsum("kgp,kgp->gp", terms.untested[: len(per_set) - count], per_set[count:])
-        density[count, terms.incomplete] = terms.tested[count, terms.incomplete] * prior
+        unseen = terms.untested[: len(per_set) - count, :, :kinds]
+        prior = np.einsum("kgp,kgp->gp", unseen, per_set[count:])
+        density[count, terms.incomplete] = terms.tested[count, terms.incomplete, :kinds] * prior
     return density
 
 
@@ -80,18 +94,12 @@ def split_density(density: np.ndarray, at_least: int) -> tuple[np.ndarray, np.nd
     return failing + _TINY, meeting + _TINY
 
 
-def _normalisers(profiles: Profiles) -> np.ndarray:
-    """Counts by profiles: the odds summed over all sets of that size."""
-    return untested_sums(profiles.odds, np.ones((1, len(profiles.odds)), bool))[:, 0]
-
-
 def _pseudo_counts(profiles: Profiles, at_least: int) -> np.ndarray:
     """Zero marks a component that repeats another: with no response, most profiles are alike."""
-    n, kinds = profiles.odds.shape
+    n, kinds = len(profiles.odds), profiles.fitted
     counts = np.full((n + 1, kinds), _MEETING / (kinds * (n - at_least + 1)))
     counts[:at_least] = _OTHER_FAILING / (kinds * at_least)
     counts[at_least - 1] += _JUST_FAILING / kinds
-    counts[0, profiles.other[0, :, NONE] == 1] = 0
+    counts[0, profiles.other[0, :kinds, NONE] == 1] = 0
     counts[0, 0] = _JUST_FAILING
-    counts[:, -profiles.probes :] = 0
     return counts

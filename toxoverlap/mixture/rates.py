@@ -9,7 +9,7 @@ from toxoverlap.mixture.fit import Fit
 from toxoverlap.multiplicity import benjamini_hochberg, holm
 
 # Allowances for what the model gets wrong. A short list rests on few genes, and is trusted less.
-_MARGIN = 1.1
+_MARGIN = 1.15
 _SHORT_LIST = 3.0
 # q is at least the local rate over this, so at 0.05 no gene is called that is more likely false
 # than true. Otherwise clear responders would earn room on the list for null genes.
@@ -36,7 +36,10 @@ def error_rates(fit: Fit, z: np.ndarray, at_least: int, valid_p: np.ndarray) -> 
     false = np.maximum(lfdr.cumsum()[listed - 1], len(order) * fit.false_share[order])
     false *= _MARGIN + _SHORT_LIST / listed
     p = np.minimum(1, _MARGIN * fit.p[order])
-    floor = np.maximum(p, lfdr / _LOCAL_TO_OVERALL)
+    # Co-regulated genes can vouch for each other, so a ranking they had no say in must agree
+    # that there is something to find.
+    anything = np.min(np.sort(fit.unlearned_share) * len(p) / np.arange(1, len(p) + 1))
+    floor = np.maximum(np.maximum(p, lfdr / _LOCAL_TO_OVERALL), anything)
     alone = np.maximum(_smallest_after(false / listed), floor)
 
     # The valid rule's calls join every list from the level of their own q, and are charged to it.
