@@ -9,6 +9,7 @@ from toxoverlap.report.wording import counted, series
 
 # A quoted name or a list of them, unless it opens the message and so names the combiner; a number.
 _PARTICULARS = re.compile(r"(?<=[ (])'.*?'(?!\w)(, '.*?'(?!\w))*|-?\d[\d,.]*")
+_LONG_LIST = re.compile(r"('[^']*', '[^']*')(, '[^']*'){3,}( and \d+ more)?")
 _MOST_NAMED = 5
 
 
@@ -20,6 +21,10 @@ class Alert(NamedTuple):
     @property
     def message(self) -> str:
         return next(iter(self.variants))
+
+    @property
+    def brief(self) -> str:
+        return _LONG_LIST.sub(r"\1 and others", self.message)
 
     @property
     def questions(self) -> list[str]:

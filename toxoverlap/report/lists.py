@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from toxoverlap.evidence import Evidence
 from toxoverlap.multiplicity import benjamini_hochberg, holm
@@ -17,6 +16,11 @@ class Threshold(NamedTuple):
     error: str
     alpha: float
     min_fold_change: float
+
+    @property
+    def column(self) -> str:
+        """The column of an overlap table on which genes are called."""
+        return {"fdr": "q", "per_gene": "p", "fwer": "p_fwer"}[self.error]
 
     def __str__(self) -> str:
         fold = self.min_fold_change
@@ -39,12 +43,12 @@ class Venn(NamedTuple):
     also_called: int
 
 
-def gene_list(contrast: Evidence, threshold: Threshold) -> np.ndarray:
-    """Per gene of one contrast: 1 if it is listed, or -1 if it is listed and falls; else 0."""
-    effect = None if contrast.effect is None else _only(contrast.effect)
-    listed = threshold.passes(_only(contrast.p), effect).astype(np.int8)
-    signs = contrast.signs()
-    return listed if signs is None else np.where(signs[:, 0] < 0, -listed, listed)
+def gene_lists(evidence: Evidence, threshold: Threshold) -> np.ndarray:
+    """Genes by contrasts: 1 where a gene is listed, or -1 if it is listed and falls; else 0."""
+    p, signs = evidence.p.to_numpy(float).T, evidence.signs()
+    effect = [None] * len(p) if evidence.effect is None else evidence.effect.to_numpy(float).T
+    listed = np.array(list(map(threshold.passes, p, effect)), np.int8).T
+    return listed if signs is None else np.where(signs < 0, -listed, listed)
 
 
 def memberships(lists: np.ndarray, direction: str) -> np.ndarray:
@@ -63,7 +67,3 @@ def venn(member: np.ndarray, at_least: int, called: np.ndarray) -> Venn:
     on = member.sum(axis=1)
     by_r = np.bincount(on, minlength=member.shape[1] + 1)[::-1].cumsum()[::-1][1:]
     return Venn(by_r, int(by_r[at_least - 1]), int(np.count_nonzero(on[called] >= at_least)))
-
-
-def _only(table: pd.DataFrame) -> np.ndarray:
-    return table.to_numpy(float)[:, 0]

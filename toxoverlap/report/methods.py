@@ -2,7 +2,7 @@
 
 from toxoverlap import __version__
 from toxoverlap.report import wording
-from toxoverlap.report.run import Method, Question, Run
+from toxoverlap.report.run import Method, Run
 from toxoverlap.report.wording import counted, series
 
 # By the words that cite each one. A work is listed if the paragraph has those words.
@@ -68,7 +68,7 @@ def methods_paragraph(run: Run) -> str:
         *_contrasts(run),
         "Each gene was then tested against the partial conjunction null hypothesis of Benjamini "
         "and Heller (2008), that fewer than r of n conditions respond.",
-        *map(_overlap, list(run.overlaps.values())[:_MOST_OVERLAPS]),
+        *(_overlap(run, name) for name in list(run.overlaps)[:_MOST_OVERLAPS]),
         "The config gives the other overlaps." if len(run.overlaps) > _MOST_OVERLAPS else "",
         *map(_combiner, run.methods),
         *_departures(run),
@@ -116,11 +116,12 @@ def database(run: Run, collection: str) -> str:
 def _contrasts(run: Run) -> list[str]:
     study, facts = run.study, run.study.facts
     genes, contrasts = counted(len(study.genes), "gene"), counted(len(study.labels), "contrast")
-    if study.samples is None or study.sizes is None:
+    if run.design is None:
         return [f"Results for {genes} in {contrasts} were read from another tool's tables."]
     design, test = facts["design"], facts["test"]
     accessions = [source["geo"] for source in run.config["expression"] if "geo" in source]
-    data = f"{genes} in {counted(len(study.samples), 'sample')}"
+    units = [unit for stratum in run.design.strata for unit in stratum.units]
+    data = f"{genes} in {counted(sum(map(len, units)), 'sample')}"
     data += f" (GEO {series(accessions)})" if accessions else ""
     values = {
         "log2": f"The log2 values of {data} were used as supplied.",
@@ -130,13 +131,14 @@ def _contrasts(run: Run) -> list[str]:
         + (", with the voom weights of Law et al. (2014)." if test == "moderated" else "."),
     }[facts["scale"]]
     subject = design.get("subject")
-    keys = [*design["within"], design["factor"], subject]
-    averaged = subject and study.samples.filter(keys).duplicated().any()
+    averaged = any(len(unit) > 1 for unit in units)
     within = f" within each {series(design['within'])}" if design["within"] else ""
-    fewest, most = study.sizes.min(axis=None), study.sizes.max(axis=None)
+    fewest, most = run.design.sizes.min(axis=None), run.design.sizes.max(axis=None)
     sizes = f"{fewest}" if fewest == most else f"{fewest} to {most}"
-    how = _TESTS[test][facts["paired"]]
-    how += f", paired by {subject} where one was seen at several levels" if facts["paired"] else ""
+    paired = [stratum.paired for stratum in run.design.strata]
+    how = _TESTS[test][all(paired)]
+    if any(paired):
+        how += f", paired by {subject}" + ("" if all(paired) else " in the strata that allow it")
     if design["covariates"] and test == "moderated":
         how += f", adjusted for {series(design['covariates'])}"
     return [
@@ -147,16 +149,11 @@ def _contrasts(run: Run) -> list[str]:
     ]
 
 
-def _overlap(questions: list[Question]) -> str:
-    first = questions[0]
-    headline, *others = (answer.method.label for answer in first.answers)
-    if len(questions) > 1:
-        setting = f", separately in each of {len(questions):,} groups"
-    else:
-        setting = f" ({first.setting})" if first.setting else ""
+def _overlap(run: Run, name: str) -> str:
+    headline, *others = (answer.method.label for answer in run.overlaps[name][0].answers)
     return (
-        f"The overlap '{first.overlap}' sought genes that {wording.common_response(questions)}"
-        f"{setting}, using {headline}" + (f", with {series(others)} to compare." if others else ".")
+        f"The overlap '{name}' sought genes that {wording.common_response(run, name)}, using "
+        + (f"{headline}, with {series(others)} to compare." if others else f"{headline}.")
     )
 
 
@@ -207,11 +204,13 @@ def _calls(run: Run) -> str:
 def _enrichment(run: Run) -> str:
     if all(question.pathways.empty for question in run.questions):
         return ""
-    cited = {"KEGG": "KEGG, Kanehisa and Goto (2000)", "WikiPathways": "Agrawal et al. (2024)"}
+    cited = {"KEGG": "Kanehisa and Goto (2000)", "WikiPathways": "Agrawal et al. (2024)"}
     names = []
     for name, facts in run.collections.items():
-        known = [cited.get(database(run, name)), facts["release"]]
-        names.append(f"'{name}'" + (f" [{'; '.join(filter(None, known))}]" if any(known) else ""))
+        source, release = database(run, name), facts["release"]
+        known = [f"from {source}, after {cited[source]}"] if source else []
+        known += [f"release: {release}"] if release not in (None, "simulated") else []
+        names.append(f"'{name}'" + (f" ({'; '.join(known)})" if known else ""))
     return (
         f"The gene sets {series(names)} were tested for over-representation among the called "
         "genes, against the genes tested in that question, by the one-sided hypergeometric test "

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from toxoverlap.notes import SIMULATED
 from toxoverlap.report import tables, wording
 from toxoverlap.report.alerts import alerts, outlier_warnings
+from toxoverlap.report.figures.p_values import MOST_CONDITIONS
 from toxoverlap.report.gallery import Gallery
 from toxoverlap.report.methods import references
 from toxoverlap.report.published import published_counts, published_pathways
@@ -17,12 +19,13 @@ from toxoverlap.report.reading import SHAPIRO_LEVEL
 from toxoverlap.report.run import Question, Run
 from toxoverlap.report.samples import OUTLIER_RATIO, Samples
 
+MOST_BYTES = 14_000_000
 MOST_SECTIONS = 60
 MOST_ROWS = 2000
 _MOST_SENTENCES = 4
 _UNCALLED_ROWS = 10
-# Shares of the page's 15 MB: cells of some 30 bytes, rows of some 400, and PNG before base64.
-_GENE_CELLS, _PATHWAY_ROWS, _IMAGE_BYTES = 100_000, 2400, 5_000_000
+# For all questions together: cells of some 30 bytes, and rows of some 500.
+_GENE_CELLS, _PATHWAY_ROWS = 100_000, 2400
 _MOST_PATHWAYS = 200
 
 
@@ -40,7 +43,8 @@ def render_page(
     environment.globals |= {"zip": zip, "wording": wording}
     shown, links = run.leading(MOST_SECTIONS), tables.gene_links(run)
     counts, terms = published_counts(run), published_pathways(run)
-    return environment.get_template("page.html").render(
+    render = partial(
+        environment.get_template("page.html").render,
         run=run,
         simulated=SIMULATED if run.config["simulated"] else "",
         in_sentences=len(run.questions) <= _MOST_SENTENCES,
@@ -54,14 +58,28 @@ def render_page(
         contrasts=tables.contrast_table(run, MOST_ROWS),
         samples=samples,
         outliers=samples and tables.outlier_table(run, samples, MOST_ROWS),
-        limits={"rows": MOST_ROWS, "outlier": OUTLIER_RATIO, "shapiro": SHAPIRO_LEVEL},
+        limits={
+            "rows": MOST_ROWS,
+            "outlier": OUTLIER_RATIO,
+            "shapiro": SHAPIRO_LEVEL,
+            "conditions": MOST_CONDITIONS,
+        },
         gallery=gallery,
-        images=_embedded(run, gallery),
         methods=methods,
         references=references(methods),
         record=record,
         config=json.dumps(record["config"], indent=2, ensure_ascii=False, default=str),
     )
+    images = {
+        name: base64.b64encode((run.folder / "figures" / f"{name}.png").read_bytes()).decode()
+        for name in gallery.captions
+    }
+    page = render(images=images)
+    if (excess := len(page.encode()) - MOST_BYTES) <= 0:
+        return page
+    while images and excess > 0:  # the page links to the last figures instead
+        excess -= len(images.popitem()[1])
+    return render(images=images)
 
 
 def _families(run: Run) -> list[list[list[Question]]]:
@@ -74,7 +92,7 @@ def _families(run: Run) -> list[list[list[Question]]]:
 
 
 def _section(question: Question, run: Run, links: tables.GeneLinks, among: int) -> dict[str, Any]:
-    width = 6 + len(question.answers) + min(12, len(question.conditions))
+    width = 6 + len(question.answers) + min(tables.MOST_EFFECTS, len(question.conditions))
     rows = min(question.any_called or _UNCALLED_ROWS, _GENE_CELLS // (among * width))
     rows = min(rows, len(question.genes))
     own = question.pathways[question.pathways["combiner"] == question.headline.method.label]
@@ -90,14 +108,3 @@ def _section(question: Question, run: Run, links: tables.GeneLinks, among: int) 
         "pathways_hit": len(hit),
         "enriched": enriched["combiner"].value_counts().to_dict(),
     }
-
-
-def _embedded(run: Run, gallery: Gallery) -> dict[str, str]:
-    """The PNG files in base64, as far as they fit. The page links to the others."""
-    images, room = {}, _IMAGE_BYTES
-    for name in gallery.captions:
-        content = (run.folder / "figures" / f"{name}.png").read_bytes()
-        if len(content) <= room:
-            images[name] = base64.b64encode(content).decode()
-            room -= len(content)
-    return images

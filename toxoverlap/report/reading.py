@@ -13,21 +13,23 @@ from pyarrow import csv
 from toxoverlap import layout
 from toxoverlap.combiners.locations import plugin_files
 from toxoverlap.combiners.registry import find
+from toxoverlap.design.contrasts import Design, build_design
 from toxoverlap.errors import InputError
 from toxoverlap.files import read_json
 from toxoverlap.labels import phrase, slugs
 from toxoverlap.notes import Note, silenced
-from toxoverlap.report.lists import Threshold, gene_list, memberships, venn
+from toxoverlap.report.lists import Threshold, gene_lists, memberships, venn
 from toxoverlap.report.run import Answer, EvidenceReader, Method, Question, Run
 
 if TYPE_CHECKING:
     from toxoverlap.steps.study import Study
 
 SHAPIRO_LEVEL = 0.05
-# Cells kept of an overlap's genes. Beyond the first only called genes are kept; beyond the
+# Cells kept of all overlaps' genes. Beyond the first only called genes are kept; beyond the
 # second, the best of those.
-_CELLS_FOR_ALL_GENES = 500_000
-_CELLS_FOR_CALLED_GENES = 3_000_000
+_CELLS_FOR_ALL_GENES = 800_000
+_CELLS_FOR_CALLED_GENES = 4_000_000
+_CONTRASTS_AT_ONCE = 16
 _FEWEST_ROWS = 30
 _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
 _CALLS = {"gene": _TEXT, "p": _REAL, "q": _REAL, "direction": _TEXT, "called": pa.bool_()}
@@ -42,7 +44,7 @@ _PATHWAYS = {
 def read_run(config: dict[str, Any], folder: Path, study: "Study", evidence: EvidenceReader) -> Run:
     threshold = Threshold(config["error"], config["alpha"], config["min_fold_change"])
     notes: list[Note] = list(study.facts["notes"])
-    collections = {}
+    collections: dict[str, dict[str, Any]] = {}
     for overlap in slugs(config["overlaps"]).values():
         facts = read_json(folder / layout.ENRICHMENT_FACTS.format(overlap=overlap))
         collections |= facts["collections"]
@@ -55,6 +57,7 @@ def read_run(config: dict[str, Any], folder: Path, study: "Study", evidence: Evi
         config=config,
         folder=folder,
         study=study,
+        design=_design(study),
         symbols=study.symbols().to_numpy(object),
         evidence=evidence,
         threshold=threshold,
@@ -68,9 +71,11 @@ def read_run(config: dict[str, Any], folder: Path, study: "Study", evidence: Evi
     return replace(run, overlaps=_with_distinct_stems(overlaps))
 
 
-def read_lists(run: Run, contrasts: list[str]) -> np.ndarray:
-    """`gene_list` of each contrast, as genes by contrasts."""
-    return np.array([gene_list(run.evidence([name]), run.threshold) for name in contrasts]).T
+def _design(study: "Study") -> Design | None:
+    if study.samples is None:
+        return None
+    with silenced():
+        return build_design(study.samples, **study.facts["design"])
 
 
 def _open(path: Path, types: dict[str, pa.DataType]) -> csv.CSVStreamingReader:
@@ -151,6 +156,7 @@ def _questions(run: Run, overlap: str) -> Iterator[Question]:
     pathway_rows = pathways.groupby("group").indices
     list_names = slugs(group["group"] for group in facts[0])
     width = 4 + 3 * len(methods) + len({c for g in facts[0] for c in g["conditions"].values()})
+    cells_per_row = width * len(facts[0]) * len(run.config["overlaps"])
     asked = run.config["overlaps"][overlap]["direction"]
     direction = "same" if asked == "any" and methods[0].concordant else asked
 
@@ -163,9 +169,8 @@ def _questions(run: Run, overlap: str) -> Iterator[Question]:
             for method, group, table, at in zip(methods, groups, tables, places, strict=True)
         ]
         order, any_called = _ranked(tables, answers)
-        kept = order[: _rows_to_keep(len(order), any_called, width * len(facts[0]))]
-        calls = _calls(run, kept, methods, tables)
-        member = memberships(read_lists(run, contrasts), direction)
+        kept = order[: _rows_to_keep(len(order), any_called, cells_per_row)]
+        lists, effects = _lists_and_effects(run, kept, groups[0]["conditions"])
         labels = run.study.labels.loc[contrasts]
         shared = labels.columns[labels.nunique() == 1]
         yield Question(
@@ -177,8 +182,8 @@ def _questions(run: Run, overlap: str) -> Iterator[Question]:
             at_least=groups[0]["at_least"],
             direction=direction,
             answers=answers,
-            venn=venn(member, groups[0]["at_least"], answers[0].called),
-            genes=pd.concat([calls, _effects(run, kept, groups[0]["conditions"])], axis=1),
+            venn=venn(memberships(lists, direction), groups[0]["at_least"], answers[0].called),
+            genes=pd.concat([_calls(run, kept, methods, tables), effects], axis=1),
             all_genes=len(order),
             any_called=any_called,
             pathways=pathways.iloc[pathway_rows.get(name, [])].reset_index(drop=True),
@@ -230,12 +235,17 @@ def _calls(
     return pd.DataFrame(columns, index=kept)
 
 
-def _effects(run: Run, kept: np.ndarray, conditions: dict[str, str]) -> pd.DataFrame:
-    columns = {}
-    for contrast, name in conditions.items():
-        if (effect := run.evidence([contrast]).effect) is not None:
-            columns[f"log2fc:{name}"] = effect.to_numpy(float)[kept, 0]
-    return pd.DataFrame(columns, index=kept)
+def _lists_and_effects(
+    run: Run, kept: np.ndarray, conditions: dict[str, str]
+) -> tuple[np.ndarray, pd.DataFrame]:
+    contrasts, lists, effects = list(conditions), [], {}
+    for start in range(0, len(contrasts), _CONTRASTS_AT_ONCE):
+        evidence = run.evidence(contrasts[start : start + _CONTRASTS_AT_ONCE])
+        lists.append(gene_lists(evidence, run.threshold))
+        if evidence.effect is not None:
+            for contrast, effect in evidence.effect.items():
+                effects[f"log2fc:{conditions[contrast]}"] = effect.to_numpy()[kept]
+    return np.hstack(lists), pd.DataFrame(effects, index=kept)
 
 
 def _with_distinct_stems(overlaps: dict[str, list[Question]]) -> dict[str, list[Question]]:

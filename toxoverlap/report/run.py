@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from toxoverlap.design.contrasts import Design
 from toxoverlap.evidence import Evidence
 from toxoverlap.notes import Note
 from toxoverlap.report.lists import Threshold, Venn
@@ -88,6 +89,7 @@ class Question:
 class Run:
     """
     Attributes:
+        design: None for a study that came as result tables.
         contrasts: By contrast: `file`, genes `tested`, `listed` at the threshold, and `shapiro`,
             the share that fails the Shapiro-Wilk test.
         overlaps: The questions of each overlap.
@@ -99,6 +101,7 @@ class Run:
     config: dict[str, Any]
     folder: Path
     study: "Study"
+    design: Design | None
     symbols: np.ndarray
     evidence: EvidenceReader
     threshold: Threshold

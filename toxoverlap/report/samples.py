@@ -1,42 +1,47 @@
 """How the samples resemble each other: principal components, correlations and outliers."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from toxoverlap.design.contrasts import Stratum, build_design
-from toxoverlap.notes import silenced
+from toxoverlap.design.contrasts import Stratum
+from toxoverlap.report.run import Run
 from toxoverlap.stats.tmm import tmm_factors
 from toxoverlap.stats.voom import log_cpm
 
-if TYPE_CHECKING:
-    from toxoverlap.steps.study import Study
-
 OUTLIER_RATIO = 1.75
 MOST_CORRELATED = 200
-_VARIABLE_GENES = 1000
+VARIABLE_GENES = 1000
 _CELLS, _FEWEST_GENES = 4_000_000, 1500
 _EXPRESSED = 10  # reads
+
+
+class Components(NamedTuple):
+    """The first two principal components: scores as 2 by samples, and shares of the variance."""
+
+    scores: np.ndarray
+    explained: np.ndarray
 
 
 class Samples(NamedTuple):
     """
     Attributes:
-        table: A row per analysed sample, by group: a `contrast` it is in, its `level`, if that is the
-            `control`, `pc1`, `pc2`, and its `distance` from its replicates (see `_distances`).
-        explained: The share of the variance on each component.
+        table: A row per analysed sample, by group: a `contrast` it is in, its `level`, whether
+            that is the `control`, and its `distance` from its replicates (see `_distances`).
+        overall: The components of the most variable genes.
+        within_strata: The same once each stratum's mean is removed; None for a single stratum.
         correlation: Pearson's, among at most `MOST_CORRELATED` evenly spaced samples.
-        genes, variable_genes: How many the correlations and the components rest on.
         drawn_genes: How many were looked at: a random draw in a large study, or else all.
+        genes: How many of those are expressed, and so were used.
     """
 
     table: pd.DataFrame
-    explained: np.ndarray
+    overall: Components
+    within_strata: Components | None
     correlation: pd.DataFrame
-    genes: int
-    variable_genes: int
     drawn_genes: int
+    genes: int
 
     @property
     def outliers(self) -> pd.DataFrame:
@@ -44,31 +49,30 @@ class Samples(NamedTuple):
         return flagged.sort_values("distance", ascending=False, kind="stable")
 
 
-def describe_samples(study: "Study", *, seed: int) -> Samples | None:
+def describe_samples(run: Run) -> Samples | None:
     """None for a study that came as result tables."""
-    if study.samples is None:
+    study = run.study
+    if study.samples is None or run.design is None:
         return None
-    with silenced():
-        design = build_design(study.samples, **study.facts["design"])
     scale, total = study.facts["scale"], len(study.genes)
     drawn = min(total, max(_FEWEST_GENES, _CELLS // len(study.samples)))
-    values = study.values[np.sort(np.random.default_rng(seed).permutation(total)[:drawn])]
-    table = pd.concat(_members(stratum, values, scale) for stratum in design.strata)
+    random = np.random.default_rng(run.config["seed"])
+    values = study.values[np.sort(random.permutation(total)[:drawn])]
+    strata = [_members(stratum, values, scale) for stratum in run.design.strata]
+    table = pd.concat(strata)
     y = _log_values(values[:, table.index], scale)
     table.index = study.samples.index[table.index]
 
-    variable = y[np.argsort(-y.var(axis=1), kind="stable")[:_VARIABLE_GENES]]
-    scores, explained = _components(variable - variable.mean(axis=1, keepdims=True))
     shown = np.linspace(0, len(table) - 1, min(len(table), MOST_CORRELATED)).round().astype(int)
-    names = table.index[shown]
-    return Samples(
-        table.assign(pc1=scores[0], pc2=scores[1]),
-        explained,
-        pd.DataFrame(y[:, shown], columns=names).corr(),
-        len(y),
-        len(variable),
-        drawn,
-    )
+    correlation = pd.DataFrame(y[:, shown], columns=table.index[shown]).corr()
+    y -= y.mean(axis=1, keepdims=True)
+    overall = _components(y)
+    for part in np.split(
+        y, np.cumsum([len(members) for members in strata[:-1]], dtype=int), axis=1
+    ):
+        part -= part.mean(axis=1, keepdims=True)
+    within = _components(y) if len(strata) > 1 else None
+    return Samples(table, overall, within, correlation, drawn, len(y))
 
 
 def _members(stratum: Stratum, values: np.ndarray, scale: str) -> pd.DataFrame:
@@ -115,15 +119,16 @@ def _distances(y: np.ndarray, groups: np.ndarray, units: np.ndarray) -> np.ndarr
     return distance / typical if typical > 0 else np.full(len(groups), np.nan)
 
 
-def _components(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The samples' scores on the first two components, and each one's share of the variance."""
-    total, genes = np.square(centred).sum(), len(centred)
-    if genes < 2 or total == 0:
-        return np.zeros((2, centred.shape[1])), np.zeros(2)
+def _components(centred: np.ndarray) -> Components:
+    spread = np.square(centred).sum(axis=1)
+    variable = np.argsort(-spread, kind="stable")[:VARIABLE_GENES]
+    centred, total, genes = centred[variable], spread[variable].sum(), len(variable)
+    if genes < 2 or np.isclose(total, 0):
+        return Components(np.zeros((2, centred.shape[1])), np.zeros(2))
     by_gene = genes < centred.shape[1]
     products = centred @ centred.T if by_gene else centred.T @ centred
     variances, vectors = np.linalg.eigh(products)
     variances, vectors = np.maximum(0, variances[::-1][:2]), vectors.T[::-1][:2]
     scores = vectors @ centred if by_gene else vectors * np.sqrt(variances)[:, None]
     # The sign of a component is arbitrary; fixing it keeps the figure the same everywhere.
-    return scores * np.where(scores[:, :1] > 0, -1, 1), variances / total
+    return Components(scores * np.where(scores[:, :1] > 0, -1, 1), variances / total)

@@ -12,8 +12,8 @@ from toxoverlap.report.methods import database
 from toxoverlap.report.run import Question, Run
 from toxoverlap.report.samples import Samples
 
-_MOST_EFFECTS = 12
-_MOST_MEMBERS = 25
+MOST_EFFECTS = 12
+_MOST_MEMBERS = 40
 _ENSEMBL = re.compile(r"(ENS[A-Z]*G\d+)(\.\d+)?")
 _NCBI = "https://www.ncbi.nlm.nih.gov/gene/"
 _KEGG_SEARCH = "https://www.kegg.jp/kegg-bin/search_pathway_text?map=map&mode=1&keyword="
@@ -89,13 +89,13 @@ def gene_table(question: Question, run: Run, links: GeneLinks, rows: int) -> Tab
         table.append(texts("Id", genes["gene"]))
     if any(genes["direction"]):
         table.append(texts("Direction", genes["direction"]))
-    rate = {"fdr": "q", "per_gene": "p", "fwer": "p_fwer"}[run.threshold.error]
+    rate = run.threshold.column
     for label in (answer.method.label for answer in question.answers):
         table.append(rates(f"{rate}, {label}", genes[f"{rate}:{label}"], genes[f"called:{label}"]))
     if len(question.conditions) > 2:
         table.append(numbers("Responds in at least", genes["min_conditions"]))
     effects = [name for name in genes if name.startswith("log2fc:")]
-    if 0 < len(effects) <= _MOST_EFFECTS:
+    if 0 < len(effects) <= MOST_EFFECTS:
         for column, name in zip(effects, question.conditions.values(), strict=True):
             table.append(numbers(f"log2 FC, {name}", genes[column], "+.2f"))
     return table

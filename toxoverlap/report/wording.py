@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from toxoverlap.labels import phrase
 from toxoverlap.report.lists import Threshold
 from toxoverlap.report.run import Answer, Question, Run
 
@@ -11,7 +12,7 @@ _WAYS = {"any": ", up or down,", "same": " in the same direction", "up": "", "do
 CAVEATS = {
     "joint": "Its control of the error rate is measured in simulations, not proved.",
     "riut": "Its guarantee is an average over the null genes: a gene that responds strongly in "
-    "just too few conditions is called more often than the level says.",
+    "too few conditions is called more often than the level says.",
 }
 
 
@@ -38,14 +39,19 @@ def response(question: Question, *, singular: bool = False) -> str:
     return f"{verb}{_WAYS[question.direction]} in {scope(question)}"
 
 
-def common_response(questions: list[Question]) -> str:
+def common_response(run: Run, overlap: str) -> str:
     """What the groups of one overlap ask, which need not all have the same conditions."""
+    questions, asked = run.overlaps[overlap], run.config["overlaps"][overlap]
     first = questions[0]
     if len({response(question) for question in questions}) == 1:
-        return response(first)
-    everywhere = all(question.at_least == len(question.conditions) for question in questions)
-    how_many = "all" if everywhere else f"at least {first.at_least}"
-    return f"{_VERBS[first.direction]}{_WAYS[first.direction]} in {how_many} of their conditions"
+        claim = response(first)
+    else:
+        how_many = "all" if asked["at_least"] == "all" else f"at least {first.at_least}"
+        claim = f"{_VERBS[first.direction]}{_WAYS[first.direction]} in {how_many} conditions"
+    labels = run.study.labels.loc[[name for q in questions for name in q.conditions]]
+    setting = phrase(labels.loc[:, labels.nunique() == 1].iloc[0])
+    claim += f" ({setting})" if setting else ""
+    return claim + (f", for each {series(asked['each'])}" if asked["each"] else "")
 
 
 def guarantee(threshold: Threshold, *, nominal: bool = False) -> str:
@@ -68,7 +74,9 @@ def to_mind(answer: Answer) -> str:
         return ""
     method = answer.method
     said = [CAVEATS.get(method.name, "")]
-    said += ["Valid under any dependence."] * (method.name in ("berger", "bonferroni"))
+    said += ["Valid under any dependence between conditions."] * (
+        method.name in ("berger", "bonferroni")
+    )
     said += ["It tests for a common direction."] * method.concordant
     said += ["Its fit did not converge."] * (answer.details.get("converged") is False)
     return " ".join(filter(None, said))
@@ -91,15 +99,19 @@ def finding(question: Question, threshold: Threshold) -> tuple[str, str]:
 
 def venn_sentence(question: Question, threshold: Threshold) -> str:
     venn, n, r = question.venn, len(question.conditions), question.at_least
-    asked = [] if r == n else [f"on at least {r} of them"]
-    asked += {"same": ["with one sign"], "up": ["rising"], "down": ["falling"]}.get(
-        question.direction, []
-    )
-    counting = f", counting genes {' '.join(asked)}," if asked else ""
-    shared = f" ({venn.also_called:,} of them called here)" if venn.count else ""
+    which = "both" if r == n == 2 else f"all {n:,}" if r == n else f"at least {r} of the {n:,}"
+    way = {"any": "", "same": ", all one way", "up": ", rising", "down": ", falling"}
+    if venn.also_called == venn.count:
+        shared = " All are called here." * (venn.count > 0)
+    else:
+        shared = (
+            f" Of those, {venn.also_called:,} {'is' if venn.also_called == 1 else 'are'} called."
+        )
+    # Intersecting all lists of unadjusted p-values is Berger's test, and does have an error rate.
+    unknown = "" if threshold.error == "per_gene" and r == n else ", with no known error rate"
     return (
-        f"A Venn diagram of the {n:,} conditions' own lists at {threshold}{counting} would have "
-        f"given {venn.count:,}{shared}, with no stated error rate for the overlap."
+        f"A Venn diagram would have given {venn.count:,}{unknown}: the genes on "
+        f"{which} conditions' own lists at {threshold}{way[question.direction]}.{shared}"
     )
 
 
@@ -109,7 +121,7 @@ def why_none(question: Question, run: Run) -> str:
         return (
             f"No gene has a p-value in {question.at_least} of the conditions, so none was tested."
         )
-    rate = {"fdr": "q", "per_gene": "p", "fwer": "p_fwer"}[run.threshold.error]
+    rate = run.threshold.column
     best = question.genes[f"{rate}:{question.headline.method.label}"].min()
     if best <= run.threshold.alpha:
         return "Some genes pass the test, but none changes by as much as min_fold_change asks."

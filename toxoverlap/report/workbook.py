@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,9 +43,8 @@ def write_workbook(run: Run, path: Path, *, methods: str) -> None:
     warnings = [note["message"] for note in run.notes if note["level"] == "warning"]
     warnings += [text for q in run.questions for answer in q.answers for text in answer.warnings]
     lines += [("Warning", text) for text in dict.fromkeys(warnings)]
-    with atomic(path) as partial:
-        # Not `constant_memory`: that mode takes text like <r>x</r> for markup.
-        book = xlsxwriter.Workbook(str(partial), {"in_memory": True})
+    with atomic(path) as unfinished:
+        book = xlsxwriter.Workbook(str(unfinished), {"constant_memory": True})
         title = run.config["name"] + (" (simulated data)" if run.config["simulated"] else "")
         book.set_properties({"title": title, "created": datetime(2000, 1, 1)})  # the same bytes
         _write_notes(book, lines)
@@ -79,7 +79,7 @@ def _sheets(run: Run) -> Iterator[Sheet]:
         f"of the conditions' own lists at {run.threshold}, in the direction asked.",
     )
     for name, questions in run.overlaps.items():
-        yield _genes(name, questions)
+        yield _genes(run, name)
         if run.collections:
             yield _pathways(name, questions)
     for kind, table in (("counts", published_counts(run)), ("terms", published_pathways(run))):
@@ -89,12 +89,13 @@ def _sheets(run: Run) -> Iterator[Sheet]:
         yield Sheet("Power plan", run.plan["table"], f"By simulation. {run.plan['scenario']}")
 
 
-def _genes(name: str, questions: list[Question]) -> Sheet:
+def _genes(run: Run, name: str) -> Sheet:
+    questions = run.overlaps[name]
     table = pd.concat(question.genes for question in questions).copy()
     table.insert(2, "group", [q.group for q in questions for _ in range(len(q.genes))])
     tested, headline = sum(q.all_genes for q in questions), questions[0].headline
     about = (
-        f"Genes that {wording.common_response(questions)}, with the called ones first in each "
+        f"Genes that {wording.common_response(run, name)}. Called ones come first in each "
         f"group. direction and min_conditions are those of {headline.method.label}."
     )
     if len(table) == tested:
@@ -148,8 +149,8 @@ def _write_notes(book: Any, lines: list[tuple[str, str]]) -> None:
     sheet.set_column(0, 0, 32)
     sheet.set_column(1, 1, 130)
     for row, (topic, text) in enumerate(lines):
-        sheet.write_string(row, 0, topic, bold)
-        sheet.write_string(row, 1, _fitted(text), wrapped)
+        _write_text(sheet, row, 0, topic, bold)
+        _write_text(sheet, row, 1, text, wrapped)
 
 
 def _write_table(book: Any, name: str, table: pd.DataFrame, mark: dict[str, str]) -> None:
@@ -157,30 +158,36 @@ def _write_table(book: Any, name: str, table: pd.DataFrame, mark: dict[str, str]
     bold = book.add_format({"bold": True, "bottom": 1})
     text, rate, decimal = (book.add_format({"num_format": f}) for f in ("@", "0.00E+00", "0.00"))
     columns = [*table.items(), *((key, pd.Series([v] * len(table))) for key, v in mark.items())]
+    writers: list[Callable[..., None]] = []
     for k, (title, values) in enumerate(columns):
-        _write_text(sheet, 0, k, title, bold)
         width = min(40, max(11, len(title) + 4))
         if pd.api.types.is_bool_dtype(values):
-            for row, flag in enumerate(values.tolist(), 1):
-                sheet.write_boolean(row, k, flag)
+            writers.append(sheet.write_boolean)
         elif pd.api.types.is_numeric_dtype(values):
             whole = (values.dropna() % 1 == 0).all()
             style = rate if _RATE.fullmatch(title) else None if whole else decimal
-            for row, number in enumerate(values.tolist(), 1):
-                if math.isfinite(number):
-                    sheet.write_number(row, k, number, style)
+            writers.append(partial(_write_number, sheet, style=style))
         else:
-            cells = values.fillna("").tolist()
-            width = min(50, max([width, *(len(cell) + 2 for cell in cells[:500])]))
-            for row, cell in enumerate(cells, 1):
-                _write_text(sheet, row, k, cell, text)
+            width = min(50, max([width, *(len(cell) + 2 for cell in values.head(500))]))
+            writers.append(partial(_write_text, sheet, style=text))
         sheet.set_column(k, k, width)
+        _write_text(sheet, 0, k, title, bold)
+    for row, cells in enumerate(zip(*(values for _, values in columns), strict=True), 1):
+        for k, cell in enumerate(cells):
+            writers[k](row, k, cell)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(columns) - 1)
 
 
+def _write_number(sheet: Any, row: int, column: int, number: float, style: Any) -> None:
+    if math.isfinite(number):
+        sheet.write_number(row, column, number, style)
+
+
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    if text:
+    if text.startswith("<r>") and text.endswith("</r>"):  # whole, it would pass for markup
+        sheet.write_rich_string(row, column, "<", "r>", _fitted(text)[3:], style)
+    elif text:
         sheet.write_string(row, column, _fitted(text), style)
 
 

@@ -22,7 +22,7 @@ def write_report(
 ) -> None:
     """`snakemake` is its version, and `conda` whether each step had an environment of its own."""
     run = load_run(config, folder)
-    samples = describe_samples(run.study, seed=config["seed"])
+    samples = describe_samples(run)
     methods, record = methods_paragraph(run), provenance(run, snakemake=snakemake, conda=conda)
     gallery = write_figures(run, samples, run.folder / "figures")
     write_workbook(run, run.folder / "results.xlsx", methods=methods)

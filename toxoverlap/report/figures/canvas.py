@@ -21,6 +21,8 @@ DIVERGING = LinearSegmentedColormap.from_list("effects", [DOWN, "white", UP]).wi
 MARKERS = "osD^vPX"
 LINE_COLOURS = COLOURS[:-1]  # the last is too pale for small marks
 
+Options = dict[str, Any]
+
 
 class Drawing(NamedTuple):
     figure: Figure
@@ -29,12 +31,13 @@ class Drawing(NamedTuple):
 
 def canvas(height: float, title: str) -> Figure:
     figure = Figure(figsize=(WIDTH, height))
-    figure.suptitle(short(title, 80), x=0.006, ha="left", fontweight="bold", fontsize=10)
+    figure.suptitle(short(title, 70), x=0.006, ha="left", fontweight="bold", fontsize=10)
     return figure
 
 
 def mark_simulated(figure: Figure) -> None:
-    figure.text(0.994, 0.985, "SIMULATED DATA", ha="right", va="top", color=UP, fontweight="bold")
+    top = 1 - 0.05 / figure.get_figheight()
+    figure.text(0.994, top, "SIMULATED DATA", ha="right", va="top", color=UP, fontweight="bold")
 
 
 def panels(figure: Figure, count: int, columns: int, **options: Any) -> list[Axes]:
@@ -57,7 +60,7 @@ def dots(axes: Axes, x: np.ndarray, y: np.ndarray, colour: str, size: float = 2.
 
 
 def colour_bar(axes: Axes, image: AxesImage, label: str) -> None:
-    bar = axes.figure.colorbar(image, ax=axes, ticks=MaxNLocator(4), shrink=0.6, pad=0.02)
+    bar = axes.figure.colorbar(image, ax=axes, ticks=MaxNLocator(4), shrink=0.6, pad=0.04)
     bar.set_label(label)
     bar.outline.set_visible(False)
 

@@ -17,7 +17,7 @@ from toxoverlap.report.figures.canvas import (
     panels,
     wrapped,
 )
-from toxoverlap.report.lists import gene_list
+from toxoverlap.report.lists import gene_lists
 from toxoverlap.report.run import Run
 
 MOST_PANELS = 20
@@ -26,8 +26,8 @@ _BINS = 20
 
 def histograms_figure(run: Run) -> Drawing:
     figure, grid, which = _grid(run, "p-values of each contrast", 1.3)
-    for name, axes in grid.items():
-        p = run.evidence([name]).p.iloc[:, 0].dropna()
+    for name, column in run.evidence(list(grid)).p.items():
+        axes, p = grid[name], column.dropna()
         counts, edges = np.histogram(p, _BINS, (0, 1))
         axes.stairs(counts, edges, fill=True, color=DOWN)
         axes.axhline(len(p) / _BINS, color=INK, linestyle=":", linewidth=1)
@@ -47,11 +47,10 @@ def volcano_figure(run: Run) -> Drawing | None:
     if "effect" not in run.study.facts["fields"]:
         return None
     figure, grid, which = _grid(run, "Volcano plots", 1.6)
-    for name, axes in grid.items():
-        contrast = run.evidence([name])
-        x = np.asarray(contrast.effect, float)[:, 0]
-        y = minus_log10(contrast.p.to_numpy(float)[:, 0])
-        listed = gene_list(contrast, run.threshold)
+    evidence = run.evidence(list(grid))
+    effects, heights = np.asarray(evidence.effect, float), minus_log10(evidence.p.to_numpy(float))
+    lists = gene_lists(evidence, run.threshold)
+    for axes, x, y, listed in zip(grid.values(), effects.T, heights.T, lists.T, strict=True):
         for side, colour in ((0, GREY), (-1, DOWN), (1, UP)):
             dots(axes, x[listed == side], y[listed == side], colour)
         reach = 1.05 * np.abs(x[np.isfinite(x)]).max(initial=0.1)

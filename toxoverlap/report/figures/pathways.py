@@ -8,6 +8,7 @@ from toxoverlap.report.figures.canvas import (
     INK,
     LINE_COLOURS,
     Drawing,
+    Options,
     canvas,
     minus_log10,
     short,
@@ -35,7 +36,7 @@ def pathways_figure(run: Run, question: Question) -> Drawing | None:
     axes.scatter(x, y, areas, [colours[name] for name in terms["collection"]], linewidths=0)
     axes.axvline(-np.log10(alpha), color=INK, linestyle=":", linewidth=1)
     for place, hits, size in zip(zip(x, y, strict=True), terms["hits"], terms["size"], strict=True):
-        beside = {"textcoords": "offset points", "va": "center", "fontsize": 7.5}
+        beside: Options = {"textcoords": "offset points", "va": "center", "fontsize": 7.5}
         axes.annotate(f"{hits:,} of {size:,}", place, (9, 0), **beside)
     axes.set_yticks(y, [short(term, 60) for term in terms["term"]], fontsize=8.5)
     axes.set(xlim=(0, 1.2 * x.max()), ylim=(len(terms) - 0.4, -0.6), xlabel="\N{MINUS SIGN}log10 q")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from toxoverlap.labels import natural_order, phrase
@@ -11,13 +12,14 @@ from toxoverlap.report.figures.canvas import (
     LINE_COLOURS,
     MARKERS,
     Drawing,
+    Options,
     canvas,
     colour_bar,
     few_ticks,
     short,
 )
 from toxoverlap.report.run import Run
-from toxoverlap.report.samples import Samples
+from toxoverlap.report.samples import VARIABLE_GENES, Components, Samples
 
 _CONTROL = "#777777"
 _MOST_NAMED_OUTLIERS = 4
@@ -25,19 +27,27 @@ _MOST_NAMED_ROWS = 30
 
 
 def samples_figure(run: Run, samples: Samples) -> Drawing | None:
-    if not samples.explained.any():
+    if not samples.overall.explained.any():
         return None
     strata = run.study.labels.loc[samples.table["contrast"]].iloc[:, :-1]
     strata.index = samples.table.index
-    figure = canvas(4.3, "Samples")
-    left, right = figure.subplots(1, 2, width_ratios=[1, 1.05])
-    _components(left, run, samples, strata)
-    _correlations(right, run, samples, strata)
+    views = {"All samples": samples.overall}
+    if samples.within_strata is not None:
+        views["With each stratum's mean removed"] = samples.within_strata
+    figure = canvas(2.9 + 1.3 * len(views), "Samples")
+    grid = figure.add_gridspec(len(views), 2, width_ratios=[1, 1.15])
+    looks = _looks(run, samples.table, strata)
+    for k, (title, components) in enumerate(views.items()):
+        axes = figure.add_subplot(grid[k, 0])
+        _scatter(axes, samples, components, looks)
+        axes.set_title(title if len(views) > 1 else "", fontsize=9, y=1)
+    _legend(figure, looks)
+    _correlations(figure.add_subplot(grid[:, 1]), run, samples, strata)
     drawn, shown = samples.drawn_genes, len(samples.correlation)
     caption = (
-        f"Left: principal components of the {samples.variable_genes:,} most variable genes. "
-        f"Right: Pearson's correlation of the log2 values of {samples.genes:,} genes, with the "
-        "samples in the order of their groups."
+        f"Left: principal components of the {min(VARIABLE_GENES, samples.genes):,} most variable "
+        f"genes. Right: Pearson's correlation of the log2 values of {samples.genes:,} genes, with "
+        "the samples in the order of their groups."
     )
     caption += " Rings mark possible outliers." if len(samples.outliers) else ""
     if drawn < len(run.study.genes):
@@ -47,8 +57,9 @@ def samples_figure(run: Run, samples: Samples) -> Drawing | None:
     return Drawing(figure, caption)
 
 
-def _components(axes: Axes, run: Run, samples: Samples, strata: pd.DataFrame) -> None:
-    table, factor = samples.table, run.study.labels.columns[-1]
+def _looks(run: Run, table: pd.DataFrame, strata: pd.DataFrame) -> pd.DataFrame:
+    """Each sample's `colour` for its `level`, and its `marker` for its `place` among the strata."""
+    factor = run.study.labels.columns[-1]
     treated = sorted(set(table.loc[~table["control"], "level"]), key=natural_order)
     if len(treated) <= len(LINE_COLOURS):
         levels = table["level"].map(lambda level: phrase({factor: level}))
@@ -64,53 +75,58 @@ def _components(axes: Axes, run: Run, samples: Samples, strata: pd.DataFrame) ->
             kept.append(column)
     places = pd.Series([phrase(row) for _, row in strata[kept].iterrows()], table.index)
     markers = dict(zip(places.unique(), MARKERS, strict=False))
-    size = 5.5 if len(table) <= 200 else 2.5
-    for (level, place), rows in table.groupby([levels, places]):
-        look = {"color": colours[level], "markersize": size, "markeredgewidth": 0, "alpha": 0.85}
-        axes.plot(rows["pc1"], rows["pc2"], markers[place], **look)
-    flagged = samples.outliers
-    axes.plot(flagged["pc1"], flagged["pc2"], "o", color=INK, fillstyle="none", markersize=2 * size)
-    _name_outliers(axes, table, flagged)
-    key = {name: Line2D([], [], color=c, marker="o", ls="") for name, c in colours.items()}
-    if kept:
-        key |= {
-            f"{name} ": Line2D([], [], color=INK, marker=marker, ls="", fillstyle="none")
-            for name, marker in markers.items()
-        }
-    axes.legend(
-        key.values(),
-        [short(name, 22) for name in key],
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.17),
-        ncols=4 if max(map(len, key)) <= 12 else 3 if max(map(len, key)) <= 17 else 2,
+    looks = {"level": levels, "place": places}
+    return pd.DataFrame(looks | {"colour": levels.map(colours), "marker": places.map(markers)})
+
+
+def _legend(figure: Figure, looks: pd.DataFrame) -> None:
+    levels, places = looks.drop_duplicates("level"), looks.drop_duplicates("place")
+    key = [(row.level, Line2D([], [], color=row.colour, marker="o")) for row in levels.itertuples()]
+    if len(places) > 1:
+        hollow: Options = {"color": INK, "fillstyle": "none"}
+        key += [(r.place, Line2D([], [], marker=r.marker, **hollow)) for r in places.itertuples()]
+    names = [short(name, 24) for name, _ in key]
+    figure.legend(
+        [mark for _, mark in key],
+        names,
+        loc="outside lower left",
+        ncols=125 // (max(map(len, names)) + 5),
         fontsize=8,
-        columnspacing=0.8,
-        handletextpad=0.1,
+        handlelength=0,
     )
-    first, second = samples.explained
-    axes.set(xlabel=f"PC1 ({first:.0%} of the variance)", ylabel=f"PC2 ({second:.0%})")
+
+
+def _scatter(axes: Axes, samples: Samples, components: Components, looks: pd.DataFrame) -> None:
+    scores = pd.DataFrame(components.scores.T, looks.index, ["x", "y"])
+    size = 5.5 if len(scores) <= 200 else 2.5
+    for (colour, marker), rows in scores.groupby([looks["colour"], looks["marker"]]):
+        look: Options = {"color": colour, "markersize": size, "markeredgewidth": 0, "alpha": 0.85}
+        axes.plot(rows["x"], rows["y"], marker, **look)
+    flagged = scores.loc[samples.outliers.index]
+    axes.plot(flagged["x"], flagged["y"], "o", color=INK, fillstyle="none", markersize=2 * size)
+    _name_outliers(axes, scores, flagged)
+    first, second = components.explained
+    axes.set(xlabel=f"PC1 ({first:.1%} of the variance)", ylabel=f"PC2 ({second:.1%})")
+    axes.margins(0.06, 0.14 if len(flagged) else 0.06)
     few_ticks(axes)
 
 
-def _name_outliers(axes: Axes, table: pd.DataFrame, flagged: pd.DataFrame) -> None:
+def _name_outliers(axes: Axes, scores: pd.DataFrame, flagged: pd.DataFrame) -> None:
     """Name the worst, leaving out a name that would be written over another."""
-    scores = table[["pc1", "pc2"]]
     places = (scores - scores.min()) / (scores.max() - scores.min())
     named: list[np.ndarray] = []
     for name, row in flagged.head(_MOST_NAMED_OUTLIERS).iterrows():
         place = places.loc[name].to_numpy()
-        if all((np.abs(place - other) > (0.6, 0.07)).any() for other in named):
+        if all((np.abs(place - other) > (0.6, 0.1)).any() for other in named):
             named.append(place)
             way = -1 if place[0] > 0.5 else 1
             axes.annotate(
-                short(name, 22),
-                (row["pc1"], row["pc2"]),
-                (8 * way, 0),
+                short(name, 26),
+                tuple(row),
+                (5 * way, 6),
                 textcoords="offset points",
                 ha="left" if way > 0 else "right",
-                va="center",
                 fontsize=7.5,
-                bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1},
             )
 
 

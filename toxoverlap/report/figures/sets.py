@@ -8,20 +8,21 @@ from toxoverlap.plotting import COLOURS
 from toxoverlap.report.figures.canvas import GREY, INK, short, whole_ticks, wrapped
 
 MOST_INTERSECTIONS = 20
+_Place = tuple[float, float]
 # Each circle's centre and the place of its name; then each region's place, by its members' bits.
-_CIRCLES = {
+_CIRCLES: dict[int, list[tuple[_Place, _Place]]] = {
     2: [((-0.55, 0), (-0.85, 1.08)), ((0.55, 0), (0.85, 1.08))],
     3: [((-0.55, 0.3), (-0.9, 1.36)), ((0.55, 0.3), (0.9, 1.36)), ((0, -0.6), (0, -1.68))],
 }
-_REGIONS = {
+_REGIONS: dict[int, dict[int, _Place]] = {
     2: {1: (-1, 0), 2: (1, 0), 3: (0, 0)},
     3: {
         1: (-1, 0.5),
         2: (1, 0.5),
-        3: (0, 0.72),
+        3: (0, 0.68),
         4: (0, -1.1),
-        5: (-0.6, -0.38),
-        6: (0.6, -0.38),
+        5: (-0.62, -0.38),
+        6: (0.62, -0.38),
         7: (0, 0),
     },
 }
@@ -33,16 +34,23 @@ def region_counts(member: np.ndarray) -> np.ndarray:
     return np.bincount(member @ (1 << np.arange(n)), minlength=1 << n)
 
 
-def draw_venn(axes: Axes, member: np.ndarray, names: list[str], at_least: int) -> None:
+def draw_venn(axes: Axes, members: dict[str, np.ndarray], names: list[str], at_least: int) -> None:
+    """A region has a count for each of `members`, after its key: an arrow, or nothing."""
     n = len(names)
     for name, (centre, place), colour in zip(names, _CIRCLES[n], COLOURS, strict=False):
         axes.add_patch(Circle(centre, 1, facecolor=(colour, 0.18), edgecolor=colour))
         side = "bottom" if place[1] > 0 else "top"
         axes.text(*place, wrapped(name, 18), ha="center", va=side, color=colour, fontsize=8.5)
-    counts = region_counts(member)
+    counts = {mark: region_counts(member) for mark, member in members.items()}
     for region, place in _REGIONS[n].items():
-        weight = "bold" if region.bit_count() >= at_least else "normal"
-        axes.text(*place, f"{counts[region]:,}", ha="center", va="center", fontweight=weight)
+        axes.text(
+            *place,
+            "\n".join(f"{mark}{found[region]:,}" for mark, found in counts.items()),
+            ha="center",
+            va="center",
+            fontsize=9 if n == 2 else 8 if len(counts) == 1 else 7,
+            fontweight="bold" if region.bit_count() >= at_least else "normal",
+        )
     axes.set(xlim=(-1.7, 1.7), ylim=(-1.3, 1.7) if n == 2 else (-2.1, 1.9), aspect="equal")
     axes.set_axis_off()
 
@@ -69,11 +77,11 @@ def draw_upset(bars: Axes, grid: Axes, member: np.ndarray, names: list[str], at_
     bars.bar_label(drawn, [f"{size:,}" for size in sizes], fontsize=7, padding=1)
     bars.set(xticks=[], ylabel="Genes", ylim=(0, 1.18 * sizes.max()))
     bars.yaxis.set_major_locator(whole_ticks(3))
-    columns, rows = np.indices(patterns.shape)
-    grid.scatter(columns[~patterns], rows[~patterns], 14, GREY, alpha=0.35, linewidths=0)
-    grid.scatter(columns[patterns], rows[patterns], 24, colours[columns[patterns]], linewidths=0)
+    (columns, rows), others = np.nonzero(patterns), np.nonzero(~patterns)
+    grid.scatter(others[0], others[1], 14, GREY, alpha=0.35, linewidths=0)
+    grid.scatter(columns, rows, 24, colours[columns], linewidths=0)
     ends = patterns.argmax(axis=1), len(names) - 1 - patterns[:, ::-1].argmax(axis=1)
-    grid.vlines(x, *ends, colors=colours, linewidth=1)
+    grid.vlines(x, *ends, colors=list(colours), linewidth=1)
     labels = [f"{short(name)} ({n:,})" for name, n in zip(names, member.sum(axis=0), strict=True)]
     grid.set_yticks(range(len(names)), labels, fontsize=7.5)
     grid.set(xticks=[], ylim=(len(names) - 0.5, -0.5))

@@ -1,6 +1,7 @@
 "use strict";
 
 const FIRST_ROWS = 12;
+const SHORT_TABLE = 20;
 const collator = new Intl.Collator("en", { numeric: true });
 
 function element(tag, properties) {
@@ -26,19 +27,20 @@ function makeInteractive(box) {
   const search = element("input", { type: "search", placeholder: "Search" });
   const status = element("span", { role: "status" });
   const toggle = element("button", { type: "button" });
+  const first = rows.length > SHORT_TABLE ? FIRST_ROWS : SHORT_TABLE;
   let showAll = false;
 
   function refresh() {
     const wanted = search.value.trim().toLowerCase();
     let matches = 0;
     for (const row of rows) {
-      row.hidden = !texts.get(row).includes(wanted) || (++matches > FIRST_ROWS && !showAll);
+      row.hidden = !texts.get(row).includes(wanted) || (++matches > first && !showAll);
     }
-    const shown = showAll ? matches : Math.min(matches, FIRST_ROWS);
-    const total = `${matches.toLocaleString("en")} ${wanted ? "matching " : ""}rows`;
+    const shown = showAll ? matches : Math.min(matches, first);
+    const total = `${matches.toLocaleString("en")} ${wanted ? "found" : "shown"}`;
     status.textContent = matches ? `${shown.toLocaleString("en")} of ${total}` : "No row matches";
     toggle.textContent = showAll ? "Show fewer" : "Show all";
-    toggle.hidden = matches <= FIRST_ROWS;
+    toggle.hidden = matches <= first;
   }
 
   const headers = [...box.querySelectorAll("th")];
