@@ -41,9 +41,11 @@ def joint(evidence: Evidence, question: Question) -> Combined:
     """
     valid = bonferroni.run(evidence, question)
     z = evidence.z()
-    tested = count_tested(z) >= question.at_least
-    if obstacle := _obstacle(evidence, int(tested.sum())):
+    tested = np.flatnonzero(count_tested(z) >= question.at_least)
+    if obstacle := _obstacle(evidence, len(tested)):
         return _fall_back(valid, obstacle)
+    # Rounding and random draws must not turn on the genes' order.
+    tested = tested[np.lexsort(z[tested].T)]
     null = null_model(evidence)
     fit = fit_mixture(
         z[tested],

@@ -42,6 +42,6 @@ def _log_likelihood(counts: np.ndarray, spread: float) -> float:
     chances = sum(np.exp(-(((_SCORES[:, None] + m) / spread) ** 2) / 2) for m in (_MEANS, -_MEANS))
     chances /= np.sum(chances, axis=0)
     # Very strong responses have a component of their own, whatever the spread.
-    chances = np.column_stack([chances, _SCORES == _SCORES[-1]])
+    chances = np.column_stack([chances, np.eye(len(_SCORES))[-1]])
     weights = fit_proportions(chances, np.full(chances.shape[1], 0.01), counts).weights
     return float(counts @ np.log(chances @ weights))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toxoverlap.mixture.densities import EFFECT_SPREAD, EFFECTS, MISSING, to_bins
-from toxoverlap.mixture.likelihood import Model
+from toxoverlap.mixture.model import Model
 from toxoverlap.mixture.noise import draw_rows, draw_statistics
 from toxoverlap.mixture.patterns import draw_patterns
 from toxoverlap.mixture.posterior import Terms, gene_terms, joint_density, split_density
@@ -69,8 +69,7 @@ def draw_genes(
     )
     effects = random.normal(EFFECTS[atoms], EFFECT_SPREAD[atoms])
     bins = to_bins(draw_statistics(model.noise, effects, random))
-    in_order = missing[np.lexsort(missing.T)]  # so that the genes' order has no say
-    bins[in_order[random.integers(len(missing), size=draws)]] = MISSING
+    bins[missing[random.integers(len(missing), size=draws)]] = MISSING
 
     terms = gene_terms(model, bins, every_kind)
     failing, _ = split_density(joint_density(terms, weights), at_least)

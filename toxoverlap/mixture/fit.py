@@ -7,7 +7,8 @@ from scipy import special
 
 from toxoverlap.mixture.calibration import NullTail, draw_genes
 from toxoverlap.mixture.densities import MISSING, density_tables, scores_to_bins
-from toxoverlap.mixture.likelihood import Model, make_model, response_chances
+from toxoverlap.mixture.likelihood import response_chances
+from toxoverlap.mixture.model import Model, make_model
 from toxoverlap.mixture.null import NullModel
 from toxoverlap.mixture.posterior import fit_weights, gene_terms, joint_density, split_density
 from toxoverlap.mixture.profiles import make_profiles, marginal_effects

@@ -16,6 +16,8 @@ from toxoverlap.mixture.structure import Structure
 
 _SPACING = 2.5
 _REACH = 5.2
+# Only a small s makes a false call, so its grids reach much less far upwards.
+_REACH_UP = 3.1
 # Nodes rarer than this do not matter even among the most extreme of a genome's null genes.
 _NEGLIGIBLE = 3e-8
 _UNINFORMED = 0.01
@@ -134,7 +136,8 @@ def _variance_nodes(
         level = _Latent(scores, weights, link, len(df) / pooled)
         return level, [(pooled, scales, np.eye(len(scales)))] * len(df)
     information = sharing * float(np.sum(1 / (1 + (1 - sharing) * df)))
-    level = _Latent(*_normal_nodes(information, max(link, np.sqrt(sharing))), link, information)
+    nodes, weights = _normal_nodes(information, max(link, np.sqrt(sharing)))
+    level = _Latent(nodes[nodes < _REACH_UP], weights[nodes < _REACH_UP], link, information)
     tie = np.sqrt(sharing) * (len(level.scores) > 1)
     own = []
     for d in df:
@@ -162,8 +165,7 @@ def _scale_nodes(df: float, step: float) -> tuple[np.ndarray, np.ndarray, np.nda
     """Values of s, evenly spaced in log s, with their weights and their normal scores."""
     if np.isinf(df):
         return np.ones(1), np.ones(1), np.zeros(1)
-    # Only a small s makes a false call, so the grid reaches much further down than up.
-    low, high = np.log(special.chdtri(df, [1 - _NEGLIGIBLE, 1e-3]) / df) / 2
+    low, high = np.log(special.chdtri(df, [1 - _NEGLIGIBLE, special.ndtr(-_REACH_UP)]) / df) / 2
     logs = step * np.arange(np.round(max(low, -6) / step), np.round(high / step) + 1)
     squares = np.exp(2 * logs)
     weights = special.softmax(df * (logs - squares / 2))

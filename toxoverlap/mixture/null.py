@@ -90,7 +90,7 @@ def _variance_parts(
 
 
 def _ceilings(z: np.ndarray) -> np.ndarray:
-    """A largest score that several genes have exactly is the limit of a rank or permutation test."""
+    """A largest score that several genes have exactly is the limit of a rank test."""
     sizes = np.nan_to_num(np.abs(z))
     largest = sizes.max(axis=0)
     return np.where(((sizes == largest).sum(axis=0) >= 3) & (largest > 1), largest, np.inf)

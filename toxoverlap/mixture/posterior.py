@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from toxoverlap.mixture.densities import MISSING, NONE
-from toxoverlap.mixture.likelihood import Model, count_sums
+from toxoverlap.mixture.likelihood import count_sums
+from toxoverlap.mixture.model import Model
 from toxoverlap.mixture.patterns import clumping_correction, odds_sums
 from toxoverlap.mixture.polynomials import multiply
 from toxoverlap.mixture.profiles import Profiles

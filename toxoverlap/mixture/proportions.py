@@ -29,12 +29,13 @@ def fit_proportions(
     for _ in range(10):
         weights = (weights * (counts / (likelihood @ weights) @ likelihood) + pseudo_counts) / total
     # The curvature only steers, so single precision will do for the one costly product.
-    coarse = np.where(likelihood > 1e-12, likelihood, 0).astype(np.float32)
+    coarse = np.multiply(likelihood, likelihood > 1e-12, dtype=np.float32)
+    scaled = np.empty_like(coarse)
     slack = np.full(len(weights), total / 10)
     for step in range(1, _MOST_STEPS + 1):
         fitted = likelihood @ weights
         gradient = counts / fitted @ likelihood - total
-        scaled = coarse * (np.sqrt(counts) / fitted).astype(np.float32)[:, None]
+        np.multiply(coarse, (np.sqrt(counts) / fitted).astype(np.float32)[:, None], out=scaled)
         curvature = (scaled.T @ scaled).astype(float)
         curvature[np.diag_indices_from(curvature)] *= 1 + 1e-6
         barrier = np.maximum(pseudo_counts, 0.2 * np.median(weights * slack - pseudo_counts))
@@ -60,8 +61,11 @@ def leave_one_out(
     """For each row, the weights fitted without it, by one Newton step from the full fit."""
     shares = likelihood * weights
     shares /= shares.sum(axis=1, keepdims=True)
+    shares[shares < 1e-30] = 0  # their products would be subnormal, which is slow
     pull = shares @ np.linalg.inv(shares.T @ shares + np.diag(pseudo_counts))
-    return np.maximum(weights * (1 - pull), pseudo_counts / (len(shares) + pseudo_counts.sum()))
+    pull *= -weights
+    pull += weights
+    return np.maximum(pull, pseudo_counts / (len(shares) + pseudo_counts.sum()), out=pull)
 
 
 def _longest_step(values: np.ndarray, move: np.ndarray) -> float:
