@@ -26,12 +26,12 @@ def prefer_this_checkout() -> None:
 
 
 def library_digest(*, without: Iterable[str] = ()) -> str:
-    """Changes with any file of the package outside the subpackages in `without`."""
+    """Changes with any file of the package but the subpackages and modules named in `without`."""
     left_out = {*_NEVER_IN_A_STEP, *without}
     return digest(
         path
         for path in sorted(PACKAGE.rglob("*"))
-        if left_out.isdisjoint(path.relative_to(PACKAGE).parts[:-1]) and path.is_file()
+        if left_out.isdisjoint(path.relative_to(PACKAGE).with_suffix("").parts) and path.is_file()
     )
 
 

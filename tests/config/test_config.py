@@ -77,6 +77,7 @@ def test_encodings(load, encoding):
         (BASE + "overlaps: {a: {combiners: [riut, riut]}}", "two combiners called 'riut'"),
         (BASE + "overlaps: {a: {combiners: [{label: x}]}}", "needs a value for 'method'"),
         (BASE + "samples: absent.tsv", "'absent.tsv', and there is no such file"),
+        (BASE + "samples: '{a}.tsv'", "cannot take braces"),
         (BASE + "samples: {sheet: a}", "do not name one source"),
         (BASE + "samples: {url: 'file:///a.tsv'}", "http or https"),
         (BASE + "tables: {a: my.yaml, b: my.yaml}", "`tables` takes the place of"),

@@ -51,10 +51,10 @@ def test_names_reach_neither_a_shell_nor_another_folder(project):
     question = {"each": ["tissue"], "combiners": [{"method": "berger", "label": hostile}]}
     project.small_study(
         name=hostile,
-        expression="{odd} name.tsv",
+        expression="$(odd) name.tsv",
         overlaps={hostile: question, "a": question, "A": question},
     )
-    (project.folder / "matrix.tsv").rename(project.folder / "{odd} name.tsv")
+    (project.folder / "matrix.tsv").rename(project.folder / "$(odd) name.tsv")
     samples = pd.read_csv(project.folder / "samples.tsv", sep="\t", dtype=str)
     labels = {"liver": "../Liver", "kidney": "../liver", "10": "1.25 µM", "30": '10 "mg/kg"'}
     samples.replace(labels).to_csv(project.folder / "samples.tsv", sep="\t", index=False)
@@ -163,6 +163,6 @@ def test_kills_a_full_disk_cores_and_shards_all_give_the_same_bytes(project, tmp
 
 def test_two_runs_do_not_write_to_one_folder(project):
     project.small_study()
-    assert lock(project.folder / "results/study")
+    assert lock(project.folder / ".snakemake/claims/results/study")
     assert "another run is writing" in project.run(fails=True)
-    assert not project.checksums()
+    assert not (project.folder / "results/study/work").exists()

@@ -12,6 +12,7 @@ from toxoverlap.labels import slugs
 Source = dict[str, Any]
 
 RESOURCES = "resources"
+_LONGEST_NAME = 150
 # Each kind of source, with the keys that may go with it.
 _KINDS = {
     "path": {"sheet", "sha256", "symbols"},
@@ -90,6 +91,8 @@ def _resolved(given: str | Source, key: str) -> Source:
 
 
 def _existing(name: str, key: str) -> str:
+    if "{" in name:
+        raise InputError(f"`{key}` names '{name}', and Snakemake cannot take braces. Rename it.")
     try:
         path = Path(name).expanduser()
         if path.is_file():
@@ -107,7 +110,7 @@ def _place_addresses(sources: list[Source]) -> None:
     names = {}
     for source in sources:
         parts = PurePosixPath(unquote(urlsplit(source["url"]).path)).name.split(".")
-        names[source["url"]] = ".".join(slugs([part])[part] for part in parts[-4:])
+        names[source["url"]] = ".".join(slugs([part])[part] for part in parts)[-_LONGEST_NAME:]
     uses = Counter(name.lower() for name in names.values())
     for source in sources:
         name = names[source["url"]]

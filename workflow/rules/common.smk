@@ -34,10 +34,9 @@ SHARDS = jobs.shard_count(config)
 OVERLAPS = list(dict.fromkeys(folder for folder, _ in ANALYSES))
 
 # Snakemake does not see edits to imported code, so each rule takes a digest as a parameter.
-TESTING_CODE = library_digest(
-    without=["combiners", "mixture", "relaxed", "power", "papers", "report"]
-)
-COMBINING_CODE = library_digest(without=["papers", "report"])
+REPORTING = ["report", "plotting", "papers"]
+TESTING_CODE = library_digest(without=[*REPORTING, "combiners", "mixture", "relaxed", "power"])
+COMBINING_CODE = library_digest(without=REPORTING)
 ALL_CODE = library_digest()
 
 
@@ -115,12 +114,12 @@ def minutes(wildcards, attempt):
 
 def claim_folders():
     for folder in [RESULTS, *{Path(path).parent for path in DOWNLOADS}]:
-        if not lock(folder):
+        if not lock(Path(".snakemake", "claims", folder)):
             sys.exit(f"Error: another run is writing to {folder}. Wait for it to end.")
 
 
 def announce_start():
-    if config["simulated"]:
+    if config["simulated"] and set(workflow.dag_settings.targets) != {"papers"}:
         logger.warning(SIMULATED)
 
 
