@@ -39,7 +39,7 @@ class Venn(NamedTuple):
     """Genes on at least r lists for r = 1 to n; at the question's r; and of those, also called."""
 
     by_r: np.ndarray
-    count: int
+    genes: int
     also_called: int
 
 

@@ -43,7 +43,7 @@ _REFERENCES = {
     "and its applications in multiple testing procedures. BMC Med Res Methodol 16:135.",
 }
 _TESTS = {
-    "moderated": ("the moderated t test of Smyth (2004), from one linear model per stratum",) * 2,
+    "moderated": ("the moderated t test of Smyth (2004)",) * 2,
     "student": ("Student's t test", "the paired t test"),
     "welch": ("Welch's t test", "the paired t test"),
     "wilcoxon": ("Wilcoxon's rank-sum test", "Wilcoxon's signed-rank test"),
@@ -51,11 +51,12 @@ _TESTS = {
 _DESCRIBED = {
     "joint": "an empirical Bayes mixture model of all genes' signed scores that allows for the "
     "dependence between contrasts; its error control is measured by simulation, not proved",
-    "riut": "the relaxed intersection-union test of Deng, Xu and Wang (2008), whose error rate is "
-    "an average over the null genes",
+    "riut": "the relaxed intersection-union test of Deng, Xu and Wang (2008) (its error rate is "
+    "an average over the null genes)",
     "berger": "the intersection-union test of Berger (1982), with Bonferroni's factor where not "
     "every condition must respond",
 }
+_ADJUST_THEMSELVES = ("joint", "adafilter")
 _MOST_OVERLAPS = 12
 
 
@@ -123,16 +124,16 @@ def _contrasts(run: Run) -> list[str]:
     units = [unit for stratum in run.design.strata for unit in stratum.units]
     data = f"{genes} in {counted(sum(map(len, units)), 'sample')}"
     data += f" (GEO {series(accessions)})" if accessions else ""
+    within = f" within each {series(design['within'])}" if design["within"] else ""
     values = {
         "log2": f"The log2 values of {data} were used as supplied.",
         "linear": f"The values of {data} were log2-transformed, without further normalisation.",
-        "counts": f"Counts of {data} were filtered for low expression in each stratum, scaled by "
+        "counts": f"Counts of {data} were filtered for low expression{within}, scaled by "
         "the TMM method of Robinson and Oshlack (2010) and turned into log2 counts per million"
         + (", with the voom weights of Law et al. (2014)." if test == "moderated" else "."),
     }[facts["scale"]]
     subject = design.get("subject")
     averaged = any(len(unit) > 1 for unit in units)
-    within = f" within each {series(design['within'])}" if design["within"] else ""
     fewest, most = run.design.sizes.min(axis=None), run.design.sizes.max(axis=None)
     sizes = f"{fewest}" if fewest == most else f"{fewest} to {most}"
     paired = [stratum.paired for stratum in run.design.strata]
@@ -160,6 +161,9 @@ def _overlap(run: Run, name: str) -> str:
 def _combiner(method: Method) -> str:
     options = ", ".join(f"{key}: {value}" for key, value in method.options.items())
     name = method.label + (f" ({options})" if options else "")
+    if method.name == "riut" and method.options.get("correlation", "design") == "design":
+        extended = "" if method.options.get("step_up") else ", extended to dependent contrasts"
+        return f"The combiner {name} is {_DESCRIBED['riut']}{extended}."
     if method.name in _DESCRIBED:
         return f"The combiner {name} is {_DESCRIBED[method.name]}."
     origin = "a script of the user's" if method.script else f"the rule '{method.name}'"
@@ -192,11 +196,13 @@ def _departures(run: Run) -> list[str]:
 def _calls(run: Run) -> str:
     threshold, fold = run.threshold, run.threshold.min_fold_change
     procedure = {"fdr": "Benjamini and Hochberg (1995)", "fwer": "Holm (1979)"}.get(threshold.error)
-    how = (
-        f" in each question, by the procedure of {procedure} unless the combiner has its own"
-        if procedure
-        else ""
-    )
+    labels = [method.label for method in run.methods if method.name in _ADJUST_THEMSELVES]
+    own = series(list(dict.fromkeys(labels)))
+    how = ""
+    if procedure:
+        how = f" in each question, by the procedure of {procedure}"
+        how += f" or, for {own}, by the method's own adjustment" if own else ""
+        how += " unless a script has its own" if any(m.script for m in run.methods) else ""
     large = f", and then kept if r conditions changed {fold:g}-fold or more" if fold > 1 else ""
     return f"Genes were called at {wording.guarantee(threshold)}{how}{large}."
 

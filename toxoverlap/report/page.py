@@ -49,7 +49,6 @@ def render_page(
         simulated=SIMULATED if run.config["simulated"] else "",
         in_sentences=len(run.questions) <= _MOST_SENTENCES,
         families=_families(run),
-        headlines=list(dict.fromkeys(q.headline.method.name for q in run.questions)),
         warnings=alerts(run, "warning", more=outlier_warnings(samples) + gallery.warnings),
         remarks=alerts(run, "info"),
         shown=shown,

@@ -157,7 +157,7 @@ def _questions(run: Run, overlap: str) -> Iterator[Question]:
     list_names = slugs(group["group"] for group in facts[0])
     width = 4 + 3 * len(methods) + len({c for g in facts[0] for c in g["conditions"].values()})
     cells_per_row = width * len(facts[0]) * len(run.config["overlaps"])
-    asked = run.config["overlaps"][overlap]["direction"]
+    asked, each = (run.config["overlaps"][overlap][key] for key in ("direction", "each"))
     direction = "same" if asked == "any" and methods[0].concordant else asked
 
     for groups, *tables in zip(zip(*facts, strict=True), *streams, strict=True):
@@ -176,6 +176,7 @@ def _questions(run: Run, overlap: str) -> Iterator[Question]:
         yield Question(
             overlap=overlap,
             group=name,
+            title=_title(overlap, each, name),
             stem="",
             conditions={c: phrase(row) for c, row in labels.drop(columns=shared).iterrows()},
             setting=phrase(labels[shared].iloc[0]),
@@ -188,6 +189,11 @@ def _questions(run: Run, overlap: str) -> Iterator[Question]:
             any_called=any_called,
             pathways=pathways.iloc[pathway_rows.get(name, [])].reset_index(drop=True),
         )
+
+
+def _title(overlap: str, each: list[str], group: str) -> str:
+    """As in `all_doses, time 4`."""
+    return f"{overlap}, {phrase({' / '.join(each): group})}" if each else overlap
 
 
 def _answer(

@@ -64,6 +64,7 @@ class Question:
 
     overlap: str
     group: str
+    title: str
     stem: str
     conditions: dict[str, str]
     setting: str
@@ -79,10 +80,6 @@ class Question:
     @property
     def headline(self) -> Answer:
         return self.answers[0]
-
-    @property
-    def title(self) -> str:
-        return self.overlap if self.group == "all" else f"{self.overlap}: {self.group}"
 
 
 @dataclass(frozen=True, eq=False)

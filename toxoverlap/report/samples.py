@@ -14,6 +14,7 @@ OUTLIER_RATIO = 1.75
 MOST_CORRELATED = 200
 VARIABLE_GENES = 1000
 _CELLS, _FEWEST_GENES = 4_000_000, 1500
+_FEWEST_TO_JUDGE = 30  # genes; with fewer, chance alone makes outliers
 _EXPRESSED = 10  # reads
 
 
@@ -116,7 +117,8 @@ def _distances(y: np.ndarray, groups: np.ndarray, units: np.ndarray) -> np.ndarr
             others = np.sort(row[units[members] != units[sample]])
             distance[sample] = others[(len(others) - 1) // 2]
     typical = np.median(distance)
-    return distance / typical if typical > 0 else np.full(len(groups), np.nan)
+    judged = typical > 0 and len(y) >= _FEWEST_TO_JUDGE
+    return distance / typical if judged else np.full(len(groups), np.nan)
 
 
 def _components(centred: np.ndarray) -> Components:

@@ -13,7 +13,7 @@ from toxoverlap.report.run import Question, Run
 from toxoverlap.report.samples import Samples
 
 MOST_EFFECTS = 12
-_MOST_MEMBERS = 40
+_MEMBERS_LENGTH = 1000  # characters
 _ENSEMBL = re.compile(r"(ENS[A-Z]*G\d+)(\.\d+)?")
 _NCBI = "https://www.ncbi.nlm.nih.gov/gene/"
 _KEGG_SEARCH = "https://www.kegg.jp/kegg-bin/search_pathway_text?map=map&mode=1&keyword="
@@ -29,6 +29,7 @@ class Column(NamedTuple):
     title: str
     cells: list[Cell]
     numeric: bool = False
+    folded: bool = False
 
 
 Table = list[Column]
@@ -109,9 +110,10 @@ def pathway_table(pathways: pd.DataFrame, run: Run) -> Table:
         return Cell(name, run.collections[collection]["links"].get(name, search))
 
     def members(genes: str) -> str:
-        names = genes.split(";")
-        more = len(names) - _MOST_MEMBERS
-        return ", ".join(names[:_MOST_MEMBERS]) + (f" and {more:,} more" if more > 0 else "")
+        whole = len(genes) <= _MEMBERS_LENGTH
+        names = genes.split(";") if whole else genes[:_MEMBERS_LENGTH].split(";")[:-1]
+        more = "" if whole else f" and {genes.count(';') + 1 - len(names):,} more"
+        return ", ".join(names) + more
 
     return [
         Column("Pathway", list(map(term, pathways["collection"], pathways["term"]))),
@@ -121,7 +123,7 @@ def pathway_table(pathways: pd.DataFrame, run: Run) -> Table:
         numbers("Odds ratio", pathways["odds_ratio"], ",.1f"),
         rates("p", pathways["p"]),
         rates("q", pathways["q"], pathways["q"] <= run.threshold.alpha),
-        texts("Genes", [members(genes) for genes in pathways["genes"]]),
+        Column("Genes", [Cell(members(genes)) for genes in pathways["genes"]], folded=True),
     ]
 
 

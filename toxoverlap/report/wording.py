@@ -7,9 +7,9 @@ from toxoverlap.report.lists import Threshold
 from toxoverlap.report.run import Answer, Question, Run
 
 _MOST_NAMED = 4
-_VERBS = {"any": "respond", "same": "respond", "up": "rise", "down": "fall"}
-_WAYS = {"any": ", up or down,", "same": " in the same direction", "up": "", "down": ""}
-CAVEATS = {
+_VERBS = {"any": "respond", "same": "respond", "up": "go", "down": "go"}
+_WAYS = {"any": ", up or down,", "same": " in the same direction", "up": " up", "down": " down"}
+_CAVEATS = {
     "joint": "Its control of the error rate is measured in simulations, not proved.",
     "riut": "Its guarantee is an average over the null genes: a gene that responds strongly in "
     "too few conditions is called more often than the level says.",
@@ -35,7 +35,8 @@ def scope(question: Question) -> str:
 
 def response(question: Question, *, singular: bool = False) -> str:
     """As in `respond in the same direction in both liver and kidney`."""
-    verb = _VERBS[question.direction] + ("s" if singular else "")
+    verb = _VERBS[question.direction]
+    verb = {"respond": "responds", "go": "goes"}[verb] if singular else verb
     return f"{verb}{_WAYS[question.direction]} in {scope(question)}"
 
 
@@ -50,8 +51,8 @@ def common_response(run: Run, overlap: str) -> str:
         claim = f"{_VERBS[first.direction]}{_WAYS[first.direction]} in {how_many} conditions"
     labels = run.study.labels.loc[[name for q in questions for name in q.conditions]]
     setting = phrase(labels.loc[:, labels.nunique() == 1].iloc[0])
-    claim += f" ({setting})" if setting else ""
-    return claim + (f", for each {series(asked['each'])}" if asked["each"] else "")
+    claim += f", for {setting}" if setting else ""
+    return claim + (f", separately by {series(asked['each'])}" if asked["each"] else "")
 
 
 def guarantee(threshold: Threshold, *, nominal: bool = False) -> str:
@@ -68,12 +69,18 @@ def method_name(answer: Answer) -> str:
     return answer.method.label + (f", which fell back on {fallback}" if fallback else "")
 
 
+def caveats(run: Run) -> dict[str, str]:
+    """The limits of the guarantees that the headlines give, by combiner."""
+    used = [q.headline.method.name for q in run.questions if "fallback" not in q.headline.details]
+    return {name: _CAVEATS[name] for name in used if name in _CAVEATS}
+
+
 def to_mind(answer: Answer) -> str:
     """What a reader should know of this combiner's count, besides any warning."""
     if "fallback" in answer.details:
         return ""
     method = answer.method
-    said = [CAVEATS.get(method.name, "")]
+    said = [_CAVEATS.get(method.name, "")]
     said += ["Valid under any dependence between conditions."] * (
         method.name in ("berger", "bonferroni")
     )
@@ -85,7 +92,7 @@ def to_mind(answer: Answer) -> str:
 def finding(question: Question, threshold: Threshold) -> tuple[str, str]:
     """The answer's subject, and the rest of its sentence."""
     headline, called = question.headline, len(question.headline.called)
-    setting = f" ({question.setting})" if question.setting else ""
+    setting = f", for {question.setting}" if question.setting else ""
     fold = threshold.min_fold_change
     large = f", and then kept for a {fold:g}-fold change or more" if fold > 1 else ""
     claim = response(question, singular=called == 1)
@@ -101,8 +108,8 @@ def venn_sentence(question: Question, threshold: Threshold) -> str:
     venn, n, r = question.venn, len(question.conditions), question.at_least
     which = "both" if r == n == 2 else f"all {n:,}" if r == n else f"at least {r} of the {n:,}"
     way = {"any": "", "same": ", all one way", "up": ", rising", "down": ", falling"}
-    if venn.also_called == venn.count:
-        shared = " All are called here." * (venn.count > 0)
+    if venn.also_called == venn.genes:
+        shared = " All are called here." * (venn.genes > 0)
     else:
         shared = (
             f" Of those, {venn.also_called:,} {'is' if venn.also_called == 1 else 'are'} called."
@@ -110,7 +117,7 @@ def venn_sentence(question: Question, threshold: Threshold) -> str:
     # Intersecting all lists of unadjusted p-values is Berger's test, and does have an error rate.
     unknown = "" if threshold.error == "per_gene" and r == n else ", with no known error rate"
     return (
-        f"A Venn diagram would have given {venn.count:,}{unknown}: the genes on "
+        f"A Venn diagram would have given {venn.genes:,}{unknown}: the genes on "
         f"{which} conditions' own lists at {threshold}{way[question.direction]}.{shared}"
     )
 

@@ -67,7 +67,7 @@ def _sheets(run: Run) -> Iterator[Sheet]:
             "conditions": len(question.conditions),
             "tested": answer.tested,
             "called": len(answer.called),
-            "venn": question.venn.count,
+            "venn": question.venn.genes,
         }
         for question in run.questions
         for answer in question.answers

@@ -21,6 +21,8 @@ DIVERGING = LinearSegmentedColormap.from_list("effects", [DOWN, "white", UP]).wi
 MARKERS = "osD^vPX"
 LINE_COLOURS = COLOURS[:-1]  # the last is too pale for small marks
 
+_SHORTEST_PART = 7
+
 Options = dict[str, Any]
 
 
@@ -29,9 +31,10 @@ class Drawing(NamedTuple):
     caption: str
 
 
-def canvas(height: float, title: str) -> Figure:
-    figure = Figure(figsize=(WIDTH, height))
-    figure.suptitle(short(title, 70), x=0.006, ha="left", fontweight="bold", fontsize=10)
+def canvas(height: float, title: str, *, width: float = WIDTH) -> Figure:
+    figure = Figure(figsize=(width, height))
+    room = int(10 * (width - 1.6))  # characters, beside the mark of simulated data
+    figure.suptitle(short(title, room), x=0.006, ha="left", fontweight="bold", fontsize=10)
     return figure
 
 
@@ -70,9 +73,16 @@ def minus_log10(p: np.ndarray) -> np.ndarray:
 
 
 def short(label: str, most: int = 32) -> str:
-    """A label on one line. A long one loses its middle, as labels tend to differ at the end."""
-    text = "".join(char if char.isprintable() else " " for char in label)
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+    """A label on one line. Its longest parts lose their middles, so `liver / dose 6` keeps both."""
+    parts = "".join(char if char.isprintable() else " " for char in label).split(" / ")
+    room, longest = most - 3 * (len(parts) - 1), most
+    while longest > _SHORTEST_PART and sum(min(len(part), longest) for part in parts) > room:
+        longest -= 1
+    head = 2 * longest // 3
+    return " / ".join(
+        part if len(part) <= longest else f"{part[:head]}…{part[head + 1 - longest :]}"
+        for part in parts
+    )
 
 
 def wrapped(label: str, width: int, lines: int = 2) -> str:

@@ -29,7 +29,7 @@ def counts_figure(run: Run, question: Question) -> Drawing | None:
     """None when there is nothing to count: no gene is listed, and none is called."""
     n, title = len(question.conditions), f"{question.title}: how many genes"
     with_sets = n <= MOST_IN_UPSET and question.venn.by_r[0] > 0
-    with_bars = question.venn.count + question.any_called > 0
+    with_bars = question.venn.genes + question.any_called > 0
     if not (with_bars or question.venn.by_r[0]):
         return None
     evidence = run.evidence(list(question.conditions)) if n <= MOST_IN_UPSET else None
@@ -108,7 +108,7 @@ def _colour(k: int) -> str:
 
 def _draw_calls(axes: Axes, question: Question) -> None:
     names = [short(answer.method.label, 20) for answer in question.answers] + ["Venn diagram"]
-    counts = [len(answer.called) for answer in question.answers] + [question.venn.count]
+    counts = [len(answer.called) for answer in question.answers] + [question.venn.genes]
     colours = [*map(_colour, range(len(question.answers))), GREY]
     bars = axes.barh(range(len(names)), counts, color=colours, height=0.6)
     axes.bar_label(bars, [f"{count:,}" for count in counts], padding=3)

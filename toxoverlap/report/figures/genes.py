@@ -10,6 +10,7 @@ from toxoverlap.report.figures.canvas import (
     GREY,
     LINE_COLOURS,
     MARKERS,
+    WIDTH,
     Drawing,
     Options,
     canvas,
@@ -33,11 +34,10 @@ def genes_figure(run: Run, question: Question) -> Drawing | None:
     profiled = list(best.index[:_MOST_PROFILES]) if along else []
     rows, columns = (2, 2) if len(profiled) > 2 else (1, len(profiled))
     height = max(2.2 + 0.125 * len(best), 1.2 + 1.7 * rows)
-    figure = canvas(height, f"{question.title}: the best genes")
+    width = WIDTH if along else min(WIDTH, 5.5 + 0.3 * len(question.conditions))
+    figure = canvas(height, f"{question.title}: the best genes", width=width)
     share = min(1.1, 0.45 + 0.06 * len(question.conditions)) * max(1, columns)
     grid = figure.add_gridspec(rows, 1 + columns, width_ratios=[share] + [1] * columns)
-    if not along:
-        figure.set_figwidth(min(9, 5.5 + 0.3 * len(question.conditions)))
     _heat_map(figure.add_subplot(grid[:, 0]), run, question, effects)
     caption = (
         f"log2 fold changes of the best {len(best)} of the {len(question.headline.called):,} genes "
@@ -51,6 +51,7 @@ def genes_figure(run: Run, question: Question) -> Drawing | None:
     caption += f" Beside them, the best {len(profiled)} over {along}, with one standard error"
     beyond = set(contrasts) - set(question.conditions)
     caption += ", also at levels outside this question." if beyond else "."
+    caption += " The levels are evenly spaced."
     return Drawing(figure, caption + (" Only the first series and levels fit." if cut else ""))
 
 

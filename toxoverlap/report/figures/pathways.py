@@ -31,7 +31,8 @@ def pathways_figure(run: Run, question: Question) -> Drawing | None:
     axes = figure.subplots()
     colours = {name: LINE_COLOURS[k % len(LINE_COLOURS)] for k, name in enumerate(run.collections)}
     x, y = minus_log10(terms["q"].to_numpy()), np.arange(len(terms))
-    areas = np.maximum(8, _LARGEST_DOT * terms["hits"] / terms["hits"].max())
+    share = terms["hits"] / terms["size"]
+    areas = _LARGEST_DOT * share / share.max()
     axes.hlines(y, 0, x, color=GREY, linewidth=0.6, zorder=0)
     axes.scatter(x, y, areas, [colours[name] for name in terms["collection"]], linewidths=0)
     axes.axvline(-np.log10(alpha), color=INK, linestyle=":", linewidth=1)
@@ -45,10 +46,9 @@ def pathways_figure(run: Run, question: Question) -> Drawing | None:
         used = terms["collection"].unique()
         marks = [Line2D([], [], color=colours[name], marker="o", ls="") for name in used]
         figure.legend(marks, map(short, used), loc="outside lower right", ncols=min(4, len(used)))
-    which = "The" if len(terms) == len(enriched) else f"The best {len(terms)} of the"
+    which = "" if len(terms) == len(enriched) else f", of {len(enriched):,} in all"
     return Drawing(
         figure,
-        f"{which} gene sets enriched at q ≤ {alpha:g} (dotted line) among the genes that {label} "
-        f"calls: {len(enriched):,} in all. A dot's area and label give the called genes, out of "
-        "the set's tested ones.",
+        f"Gene sets enriched at q ≤ {alpha:g} (dotted line) among the genes that {label} calls"
+        f"{which}. A dot's area and label give the share of the set's tested genes that is called.",
     )

@@ -71,7 +71,7 @@ function makeInteractive(box) {
 
 document.querySelectorAll("[data-search]").forEach(makeInteractive);
 
-// Paper cannot be clicked, so warnings that are folded away are opened for it.
+// Paper cannot be clicked, so the warnings and the config are unfolded for it.
 addEventListener("beforeprint", () => {
-  for (const folded of document.querySelectorAll("aside > details")) folded.open = true;
+  for (const folded of document.querySelectorAll("aside > details, #provenance details")) folded.open = true;
 });
