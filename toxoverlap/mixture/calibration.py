@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toxoverlap.mixture.densities import EFFECT_SPREAD, EFFECTS, MISSING, to_bins
+from toxoverlap.mixture.densities import EFFECT_IN_T, EFFECT_SPREAD, EFFECTS, MISSING, to_bins
 from toxoverlap.mixture.model import Model
-from toxoverlap.mixture.noise import draw_rows, draw_statistics
+from toxoverlap.mixture.noise import draw_noise, draw_rows
 from toxoverlap.mixture.patterns import draw_patterns
 from toxoverlap.mixture.posterior import Terms, gene_terms, joint_density, split_density
 
@@ -68,7 +68,8 @@ def draw_genes(
         ]
     )
     effects = random.normal(EFFECTS[atoms], EFFECT_SPREAD[atoms])
-    bins = to_bins(draw_statistics(model.noise, effects, random))
+    errors, scales = draw_noise(model.noise, draws, random)
+    bins = to_bins((effects * scales ** EFFECT_IN_T[atoms] + errors) / scales)
     bins[missing[random.integers(len(missing), size=draws)]] = MISSING
 
     terms = gene_terms(model, bins, every_kind)

@@ -13,6 +13,10 @@ from toxoverlap.mixture.noise import Contrast, Noise
 SIZES = np.array([2, 2.4, 2.9, 3.5, 4.3, 5.4, 7, 9.3, 12.5, 17, 23, 31])
 EFFECTS = np.concatenate([[0], SIZES, -SIZES])
 EFFECT_SPREAD = 0.15 * np.maximum(np.abs(EFFECTS) - 2.5, 0)
+# A large effect is taken as it shows in t, already divided by s. Otherwise a gene whose responses
+# are all larger than usual would seem to have a small s, and one with smaller ones a large s,
+# which would be held against its null conditions.
+EFFECT_IN_T = np.clip((np.abs(EFFECTS) - 4) / 3, 0, 1)
 NONE, UP, DOWN = 0, slice(1, 1 + len(SIZES)), slice(1 + len(SIZES), None)
 
 _BEND, _STEP, _HALF = 3.0, 1 / 62.5, 200
@@ -67,14 +71,17 @@ def density_tables(noise: Noise, top_bins: np.ndarray) -> tuple[list[np.ndarray]
 
 def _densities(contrast: Contrast, factor: np.ndarray) -> np.ndarray:
     """The density of t is s times that of its normal numerator at t s, averaged over s."""
-    spread = np.sqrt(1 - contrast.loading**2 + EFFECT_SPREAD**2)
-    numerator = (CENTRES[:, None, None] * contrast.scales).astype(np.float32)
+    stretch = contrast.scales ** EFFECT_IN_T[:, None]
+    spread = np.sqrt(1 - contrast.loading**2 + (EFFECT_SPREAD[:, None] * stretch) ** 2)
+    unexplained = CENTRES[:, None, None] * contrast.scales - EFFECTS[:, None] * stretch
+    standard = (unexplained / spread).astype(np.float32)
+    height = (contrast.scales / spread).astype(np.float32)
     table = np.empty((len(CENTRES), len(EFFECTS), len(factor)))
     for value in np.unique(factor):
-        mean = (EFFECTS + contrast.loading * value).astype(np.float32)[:, None]
-        exponent = (numerator - mean) ** 2 * (-0.5 / spread**2).astype(np.float32)[:, None]
-        normal = np.exp(np.maximum(exponent, -70, out=exponent), out=exponent)
-        weights = (contrast.scale_weights[factor == value] * contrast.scales).T
-        summed = normal.reshape(-1, len(contrast.scales)) @ weights
+        squares = (standard - (contrast.loading * value / spread).astype(np.float32)) ** 2
+        normal = height * np.exp(np.minimum(squares, 140) / -2)
+        summed = (
+            normal.reshape(-1, len(contrast.scales)) @ contrast.scale_weights[factor == value].T
+        )
         table[:, :, factor == value] = summed.reshape(len(CENTRES), len(EFFECTS), -1)
-    return table / spread[:, None]
+    return table

@@ -101,17 +101,20 @@ def make_noise(structure: Structure, df: np.ndarray) -> Noise:
     return Noise(grids, weights)
 
 
-def draw_statistics(noise: Noise, effects: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """t statistics for genes with these true effects, in standard errors."""
-    t = np.empty(effects.shape)
-    common = random.choice(len(noise.weights), len(effects), p=noise.weights)
+def draw_noise(
+    noise: Noise, genes: int, random: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The normal error in the numerator of t, and the s that divides it, genes by contrasts."""
+    errors, scales = np.empty((2, genes, len(noise.contrasts)))
+    common = random.choice(len(noise.weights), genes, p=noise.weights)
     for grid in noise.grids:
         nodes = draw_rows(grid.weights[common], random)
-        for position, loading, _, scales, scale_weights in grid.contrasts:
-            own = np.sqrt(1 - loading**2) * random.standard_normal(len(effects))
-            scale = scales[draw_rows(scale_weights[nodes], random)]
-            t[:, position] = (effects[:, position] + loading * grid.factor[nodes] + own) / scale
-    return t
+        for position, loading, _, values, weights in grid.contrasts:
+            errors[:, position] = random.normal(
+                loading * grid.factor[nodes], np.sqrt(1 - loading**2)
+            )
+            scales[:, position] = values[draw_rows(weights[nodes], random)]
+    return errors, scales
 
 
 def draw_rows(weights: np.ndarray, random: np.random.Generator) -> np.ndarray:
