@@ -12,8 +12,8 @@ def test_the_answer_is_the_headline_s_count_with_its_guarantee(full):
     summary = full.table("summary.tsv").set_index(["overlap", "combiner"])
     called, tested = summary.loc[("top", "joint"), ["called", "tested"]]
     assert (
-        f"{called} genes respond in the same direction in both <b>$k$ and _liver, for dose 100, at a "
-        f"false discovery rate of 5% (joint; {tested} tested)."
+        f"{called} genes respond in the same direction in both <b>$k$ and _liver, for dose 100, "
+        f"at a false discovery rate of 5% (joint; {tested} tested)."
     ) in full.page.text
 
 

@@ -61,6 +61,7 @@ def render_page(
             "rows": MOST_ROWS,
             "outlier": OUTLIER_RATIO,
             "shapiro": SHAPIRO_LEVEL,
+            "effects": tables.MOST_EFFECTS,
             "conditions": MOST_CONDITIONS,
         },
         gallery=gallery,

@@ -28,7 +28,7 @@ SHAPIRO_LEVEL = 0.05
 # Cells kept of all overlaps' genes. Beyond the first only called genes are kept; beyond the
 # second, the best of those.
 _CELLS_FOR_ALL_GENES = 800_000
-_CELLS_FOR_CALLED_GENES = 4_000_000
+_CELLS_FOR_CALLED_GENES = 2_000_000
 _CONTRASTS_AT_ONCE = 16
 _FEWEST_ROWS = 30
 _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()

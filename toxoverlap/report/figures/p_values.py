@@ -23,7 +23,7 @@ from toxoverlap.report.figures.canvas import (
 from toxoverlap.report.run import Question, Run
 
 MOST_CONDITIONS = 50
-_MOST_NAMED = 12
+_MOST_NAMED = 8
 _REGION = (
     " The shaded rejection region is drawn from the calls: every gene inside it is called. A "
     "combiner that uses more than these two numbers may also call genes outside it."
@@ -108,9 +108,9 @@ def _ranked(axes: Axes, evidence: Evidence, question: Question) -> tuple[_Plane,
     colour_bar(axes, image, "")
     axes.set_title("Correlation", fontsize=9, y=1)
     axes.set_aspect("auto")
-    numbered = range(len(names)) if len(names) <= _MOST_NAMED else [0, len(names) - 1]
-    axes.set_xticks(numbered, [str(k + 1) for k in numbered], fontsize=6)
-    axes.set_yticks(numbered, [str(k + 1) for k in numbered], fontsize=6)
+    numbered = range(0, len(names), -(-len(names) // _MOST_NAMED))
+    axes.set_xticks(numbered, [str(k + 1) for k in numbered], fontsize=7)
+    axes.set_yticks(numbered, [str(k + 1) for k in numbered], fontsize=7)
     axes.set_xlabel("Condition")
     axes.spines[:].set_visible(False)
 

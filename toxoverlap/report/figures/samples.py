@@ -147,3 +147,4 @@ def _correlations(axes: Axes, run: Run, samples: Samples, strata: pd.DataFrame) 
             axes.set_yticks(middles, [short(name, 28) for name in middles.index], fontsize=7)
             axes.tick_params(length=2)
             return
+    axes.set_ylabel("Samples, by group")
