@@ -97,6 +97,7 @@ def ctox(project, shared_data, server):
         name = source["url"].rpartition("/")[2]
         shutil.copyfile(shared_data / file, project.folder / "resources" / name)
         source["url"] = f"{server.url}/{name}"
+    del config["overlaps"]["two_of_three"]
     project.configure(**config)
 
 
@@ -130,5 +131,9 @@ def test_ctox_runs_from_resources_and_gains_pathways_with_ncbis_table(
     project.run("downloads")
     project.run()
     enriched = project.table("enrichment/Clo_and_PB/berger.tsv").query("q < 0.05")
-    assert enriched["term"].str.contains("Fatty acid|Metapathway|Proteasome").any()
+    term, genes = enriched.iloc[0][["term", "genes"]]
+    lines = next((project.folder / "resources").glob("*.gmt")).read_text().splitlines()
+    (members,) = (line.split("\t")[2:] for line in lines if line.startswith(f"{term}%"))
+    called = project.table("overlaps/Clo_and_PB/berger.tsv").query("called")["symbol"]
+    assert set(genes.split(";")) == set(called) & set(ids["symbol"][ids["entrez"].isin(members)])
     assert "left out, because" not in project.page()

@@ -60,7 +60,7 @@ def test_every_rule_runs_in_the_environment_of_its_yaml(project, tmp_path, serve
 
     ran = {rule for used in tmp_path.glob("envs/*/used") for rule in used.read_text().split()}
     rules = "".join(path.read_text() for path in (WORKFLOW / "workflow/rules").iterdir())
-    declared = set(re.findall(r"(?:rule|as) (\w+)(?: with)?:", rules)) - {"downloads"}
+    declared = set(re.findall(r"rule (?:\w+ as )?(\w+)(?: with)?:", rules)) - {"downloads"}
     assert ran == declared | {"enrich_top"}
     assert (
         len(
