@@ -1,9 +1,11 @@
 """The cells of the benchmark. They cover every level of every factor, not every combination."""
 
+from typing import Final
+
 from benchmarks.error_rates.studies import Cell
 
 _QUESTIONS = ((2, 2), (4, 4), (6, 3), (12, 6))
-_DESIGNS = ("separate", "shared", "animals")
+_DESIGNS: Final = ("separate", "shared", "animals")
 
 # Every question in every design: once with few and clear overlaps, once with many weak ones.
 _OVERLAP = [

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from toxoverlap.combiners.bonferroni import bonferroni
-from toxoverlap.combiners.conjunction import count_tested
 from toxoverlap.combiners.contract import Combined, Question, combiner
 from toxoverlap.errors import listing
 from toxoverlap.evidence import Evidence
@@ -40,10 +39,10 @@ def joint(evidence: Evidence, question: Question) -> Combined:
     false calls down to the gene. Whatever Bonferroni's rule calls is called too.
     """
     valid = bonferroni.run(evidence, question)
-    z = evidence.z()
-    tested = np.flatnonzero(count_tested(z) >= question.at_least)
+    tested = np.flatnonzero(~np.isnan(valid.p))
     if obstacle := _obstacle(evidence, len(tested)):
         return _fall_back(valid, obstacle)
+    z = evidence.z()
     # Rounding and random draws must not turn on the genes' order.
     tested = tested[np.lexsort(z[tested].T)]
     null = null_model(evidence)
@@ -83,14 +82,14 @@ def joint(evidence: Evidence, question: Question) -> Combined:
 
 
 def _obstacle(evidence: Evidence, genes: int) -> str | None:
-    if evidence.signs() is None:
+    if (n := evidence.p.shape[1]) > MOST_CONDITIONS:
+        return f"models at most {MOST_CONDITIONS} conditions, and this question has {n:,}"
+    if (signs := evidence.signs()) is None:
         return "needs the sign of each change, and these are bare p-values"
-    if (np.isnan(evidence.z()) != evidence.p.isna().to_numpy()).any():
+    if (np.isnan(signs) & evidence.p.notna().to_numpy()).any():
         return "needs the sign of each change, and some p-values come without a fold change"
     if genes < FEWEST_GENES:
         return f"needs {FEWEST_GENES} tested genes to learn from, and has {genes}: too few"
-    if (n := evidence.p.shape[1]) > MOST_CONDITIONS:
-        return f"models at most {MOST_CONDITIONS} conditions, and this question has {n:,}"
     return None
 
 

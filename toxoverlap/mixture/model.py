@@ -43,7 +43,7 @@ def make_model(noise: Noise, densities: list[np.ndarray], profiles: Profiles) ->
     dtype = np.float32 if widest <= _MOST_IN_SINGLE else np.float64
     tables = []
     for density, counted, other, odds in zip(densities, *profiles[:3], strict=True):
-        states = np.zeros((2, MISSING + 1, len(odds), density.shape[2]))
+        states: np.ndarray = np.zeros((2, MISSING + 1, len(odds), density.shape[2]))
         np.matmul(other, density, out=states[0, :MISSING])
         np.matmul(odds[:, None] * counted, density, out=states[1, :MISSING])
         states[0, MISSING] = 1

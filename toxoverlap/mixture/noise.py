@@ -88,12 +88,12 @@ def make_noise(structure: Structure, df: np.ndarray) -> Noise:
             ]
         )
     (of_factor, given_factor), (of_level, given_level) = _common(factors), _common(levels)
-    weights, level, factor = _likely_pairs(np.outer(of_level, of_factor))
+    weights, at_level, at_factor = _likely_pairs(np.outer(of_level, of_factor))
     grids = []
     for own, nodes, by_factor, by_level in zip(
         contrasts, factors, given_factor, given_level, strict=True
     ):
-        given = by_level[level, :, None] * by_factor[factor, None, :]
+        given = by_level[at_level, :, None] * by_factor[at_factor, None, :]
         _, w, f = _likely_pairs(np.tensordot(weights, given, 1))
         given = given[:, w, f] + np.finfo(float).tiny
         own = [contrast._replace(scale_weights=contrast.scale_weights[w]) for contrast in own]

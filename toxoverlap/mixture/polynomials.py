@@ -7,17 +7,17 @@ where listing the patterns would take 2^n.
 
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 # A product starts this high, so that single precision has room below it.
 HEADROOM = 1e36
 
 
-def smallest_coefficient(dtype: DTypeLike) -> float:
+def smallest_coefficient(dtype: Any) -> float:
     """Two numbers this large multiply to a normal one. Subnormals are slow on many processors."""
-    return float(np.sqrt(np.finfo(np.dtype(dtype)).tiny))
+    return float(np.sqrt(np.finfo(dtype).tiny))
 
 
 def linear_product(factors: Sequence[np.ndarray]) -> np.ndarray:
