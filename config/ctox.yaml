@@ -1,7 +1,7 @@
 # A real study: rat liver RNA-seq, three treatments against one shared control, five rats a group.
-# Data: CTox, Indiana Biosciences Research Institute (Apache-2.0). Gene sets: WikiPathways (CC0).
 # The files are downloaded into resources/ once. These addresses have not been tried live.
 name: ctox
+credit: Data from CTox, Indiana Biosciences Research Institute (Apache-2.0).
 expression:
   url: https://raw.githubusercontent.com/IndianaBiosciences/toxapp/51fe900b77a226f7b5bf7a77cc24bd88ac31c841/static_html/docs/CTox_use_case_2_gene_counts.txt
   sha256: 358616f99183d36a9666a0bd1de6d6d12819632e9fd52370af3846822996d930

@@ -12,6 +12,7 @@ gene_sets:
 
 real_data:
   name: maqc_real
+  credit: Data from the MAQC rat toxicogenomics study (Guo et al. 2006).
   # The two Affymetrix sites. For local matrices give a list, [abi.tsv, agilent.tsv, ...], with
   # shared gene ids and columns named like ABI_L_AA_1.
   expression: {geo: GSE5350, platform: GPL1355}

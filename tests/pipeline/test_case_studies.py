@@ -136,4 +136,5 @@ def test_ctox_runs_from_resources_and_gains_pathways_with_ncbis_table(
     (members,) = (line.split("\t")[2:] for line in lines if line.startswith(f"{term}%"))
     called = project.table("overlaps/Clo_and_PB/berger.tsv").query("called")["symbol"]
     assert set(genes.split(";")) == set(called) & set(ids["symbol"][ids["entrez"].isin(members)])
+    assert "Indiana Biosciences Research Institute" in project.page()
     assert "left out, because" not in project.page()

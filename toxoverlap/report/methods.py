@@ -85,7 +85,8 @@ def references(paragraph: str) -> list[str]:
 
 def credits(run: Run) -> list[str]:
     """Where the public data and gene sets came from, as far as the config and files say."""
-    config, lines = run.config, []
+    config = run.config
+    lines = [config["credit"]] if "credit" in config else []
     for source in [*config.get("expression", ()), *config.get("tables", {}).values()]:
         if source["kind"] == "geo":
             lines.append(f"Data: NCBI GEO series {source['geo']}. Cite the study that made it.")

@@ -161,6 +161,9 @@ properties:
     maximum: 1000
     pattern: "^auto$"
     default: auto
+  credit:
+    description: Who made the data, for the report to say.
+    type: string
   simulated:
     description: Label the results as coming from simulated files.
     type: boolean
