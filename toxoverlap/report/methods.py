@@ -32,7 +32,7 @@ _REFERENCES = {
     "differential expression in microarray experiments. Stat Appl Genet Mol Biol 3:Article 3.",
     "Vexler et al. (2018)": "Vexler A, Yu J, Zhao Y, Hutson AD, Gurevich G (2018). Expected "
     "p-values in light of an ROC curve analysis applied to optimal multiple testing procedures. "
-    "Stat Methods Med Res 27:3560-3576.",
+    "Stat Methods Med Res.",
     "Wang, Gui, Su, Sabatti and Owen": "Wang J, Gui L, Su WJ, Sabatti C, Owen AB. Detecting "
     "multiple replicating signals using adaptive filtering procedures. arXiv:1610.03330.",
     "Wang and Owen (2019)": "Wang J, Owen AB (2019). Admissibility in partial conjunction "
