@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [kernels] [demo] [job] [large]. The kernels need R's limma and metapod."""
+"""python -m benchmarks.speed [kernels] [demo] [job] [large]."""
 
 import argparse
 import logging

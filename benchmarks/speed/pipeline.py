@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.speed.plain_loop import seconds_for_all
+from benchmarks.speed.plain_loop import write_tables
 from benchmarks.speed.result import Ratio
 from toxoverlap.tsv import write_table
 
@@ -49,7 +49,8 @@ def measure_job() -> Iterator[Ratio]:
         for what, size in {"genes": (2_000, 2_000), "samples": (20_000, 200)}.items():
             (folder / what).mkdir()
             smaller[what] = _run_study(folder / what, *size)
-        peer, theirs = seconds_for_all(folder, strata=2)
+        peer = write_tables(folder)
+        theirs = pd.read_csv(folder / "plain_c000_1.tsv", sep="\t", index_col=0)
         first = pd.read_csv(folder / "results/study/contrasts.tsv", sep="\t")["file"][0]
         ours = pd.read_csv(folder / "results/study" / first, sep="\t", index_col=0)
     # SciPy's exact Wilcoxon test ignores ties, which a few genes have.
@@ -59,7 +60,9 @@ def measure_job() -> Iterator[Ratio]:
     work = "20,000 genes, 2,000 samples, 500 contrasts"
     yield Ratio(f"{work}, against a plain loop (CPU s)", whole.cpu_seconds, peer, faster=4)
     for what, cost in smaller.items():
-        yield Ratio(f"Ten times the {what} (CPU s)", whole.cpu_seconds, cost.cpu_seconds, at_most=12)
+        yield Ratio(
+            f"Ten times the {what} (CPU s)", whole.cpu_seconds, cost.cpu_seconds, at_most=12
+        )
     yield _memory(work, whole, 20_000 * 2_000)
 
 

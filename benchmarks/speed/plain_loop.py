@@ -8,24 +8,18 @@ import pandas as pd
 from scipy import stats
 
 
-def seconds_for_all(folder: Path, *, strata: int) -> tuple[float, pd.DataFrame]:
-    """CPU seconds to read the study and write every table, and the first table.
-
-    The loop runs over the first `strata` strata only and its time is scaled up, since the strata
-    are all of one size and the whole would take most of an hour.
-    """
+def write_tables(folder: Path) -> float:
+    """Read the study and write every contrast's table; the CPU seconds that it took."""
     start = time.process_time()
     matrix = pd.read_csv(folder / "matrix.tsv", sep="\t", index_col=0)
     samples = pd.read_csv(folder / "samples.tsv", sep="\t", index_col=0)
-    read = time.process_time()
-    groups = list(samples.groupby("compound"))
-    tables = []
-    for compound, rows in groups[:strata]:
+    for compound, rows in samples.groupby("compound"):
         control = matrix[rows.index[rows["dose"] == 0]]
         for dose, treated in rows[rows["dose"] != 0].groupby("dose"):
-            tables.append(_table(matrix[treated.index], control))
-            tables[-1].to_csv(folder / f"plain_{compound}_{dose}.tsv", sep="\t")
-    return read - start + (time.process_time() - read) * len(groups) / strata, tables[0]
+            with np.errstate(invalid="ignore"):
+                table = _table(matrix[treated.index], control)
+            table.to_csv(folder / f"plain_{compound}_{dose}.tsv", sep="\t")
+    return time.process_time() - start
 
 
 def _table(treated: pd.DataFrame, control: pd.DataFrame) -> pd.DataFrame:

@@ -56,7 +56,7 @@ def test_names_reach_neither_a_shell_nor_another_folder(project):
     )
     (project.folder / "matrix.tsv").rename(project.folder / "$(odd) name.tsv")
     samples = pd.read_csv(project.folder / "samples.tsv", sep="\t", dtype=str)
-    labels = {"liver": "../Liver", "kidney": "../liver", "10": "1.25 µM", "30": '10 "mg/kg"'}
+    labels = {"liver": '../"Liver"', "kidney": '../"liver"', "10": "1.25 µM", "30": '10 "mg/kg"'}
     samples.replace(labels).to_csv(project.folder / "samples.tsv", sep="\t", index=False)
     before = {path: path.read_bytes() for path in project.folder.iterdir()}
     project.run()

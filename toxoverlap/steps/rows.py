@@ -18,10 +18,13 @@ def write_rows(path: str | Path, rows: list[dict[str, Any]], *, simulated: bool 
 
 def read_calls(overlap_table: str | Path) -> Iterator[tuple[str, str, str, bool]]:
     """Each tested gene with its group, its direction and whether it is called."""
-    with Path(overlap_table).open(encoding="utf-8", newline="") as stream:
-        reader = csv.reader(stream, delimiter="\t")
-        gene, group, direction, called = map(
-            next(reader).index, ("gene", "group", "direction", "called")
-        )
-        for row in reader:
+    with Path(overlap_table).open(encoding="utf-8", newline="\n") as stream:
+        header = stream.readline().rstrip("\n").split("\t")
+        gene, group, direction, called = map(header.index, ("gene", "group", "direction", "called"))
+        for line in stream:
+            # Hundreds of fold changes may follow, and splitting them would take most of the time.
+            quoted = '"' in line
+            row = (
+                next(csv.reader([line], delimiter="\t")) if quoted else line.split("\t", called + 1)
+            )
             yield row[gene], row[group], row[direction], row[called] == "true"
