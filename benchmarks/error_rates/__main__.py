@@ -28,9 +28,9 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="three small cells, a few runs each")
     parser.add_argument(
-        "--runs", type=int, default=25, help="per cell; more where calls are few or come in blocks"
+        "--runs", type=int, default=20, help="per cell; more where calls are few or come in blocks"
     )
-    parser.add_argument("--seed", type=int, default=2027)
+    parser.add_argument("--seed", type=int, default=2028)
     parser.add_argument("--controls", type=Path, default=_BMDEXPRESS, help="for the sham groups")
     parser.add_argument("--scores", type=Path, help="also write every method's figures as TSV")
     options = parser.parse_args(arguments)

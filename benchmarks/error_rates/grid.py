@@ -37,6 +37,7 @@ _EFFECTS = [
 _NOISE = [
     Cell(4, 4, "separate", 0.1, noise="heavy", replicates=3),
     Cell(6, 3, "shared", 0.02, noise="heavy", replicates=3),
+    Cell(12, 6, "shared", 0.02, noise="heavy", replicates=3),
     Cell(4, 4, "shared", 0.1, noise="blocks"),
     Cell(6, 3, "shared", 0.02, noise="blocks"),
     Cell(4, 4, "shared", 0.02, noise="samples"),

@@ -25,6 +25,7 @@ def scores(cell, runs, controls=None):
         Cell(6, 3, "separate", 0.1, 0.3, effect=2.5, sizes="equal", genes=8000),
         Cell(4, 4, "shared", 0.1, sizes="dose", genes=8000),
         Cell(6, 4, "crossed", 0.1, 0.2, sizes="tissue", genes=6000),
+        Cell(12, 6, "shared", 0.02, noise="heavy", replicates=3, genes=10_000),
         Cell(6, 3, "serial", 0.1, genes=6000),
         Cell(6, 3, "separate", 0.1, test="wilcoxon", replicates=6, genes=8000),
     ],

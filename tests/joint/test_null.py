@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
+import toxoverlap as tx
 from benchmarks.error_rates.studies import Cell, simulate
 from toxoverlap.mixture.bulk import bulk_spread
 from toxoverlap.mixture.null import null_model, variance_ties
@@ -55,3 +57,16 @@ def test_only_a_rank_test_has_a_ceiling(random):
     )
     np.testing.assert_allclose(ranks.ceilings, stats.norm.isf(1 / 252))
     assert np.isinf(moderated.ceilings).all()
+
+
+def test_one_wild_control_value_is_not_a_response_everywhere(random):
+    """1% of the genes have one, and 2% truly respond, weakly, to all twelve doses."""
+    samples = pd.DataFrame({"dose": np.repeat(np.arange(13), 3)}).rename(index=str)
+    values = random.standard_normal((4000, 39)) * random.lognormal(0, 0.4, (4000, 1))
+    values[:40, 0] -= 12 * values[:40].std(axis=1)
+    values[40:120, 3:] += 3 * values[40:120].std(axis=1, keepdims=True)
+    expression = pd.DataFrame(8 + values, columns=samples.index)
+    evidence = tx.differential(expression, samples, factor="dose", control=0, scale="log2")
+    lfdr = tx.combine(evidence, "joint", at_least=6)["lfdr"]
+    assert lfdr[:40].median() > 0.5
+    assert lfdr[40:120].median() < 0.1

@@ -9,7 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toxoverlap.mixture.densities import EFFECT_IN_T, EFFECT_SPREAD, EFFECTS, MISSING, to_bins
+from toxoverlap.mixture.densities import (
+    DOWN,
+    EFFECT_IN_T,
+    EFFECT_SPREAD,
+    EFFECTS,
+    MISSING,
+    NONE,
+    UP,
+    to_bins,
+)
 from toxoverlap.mixture.model import Model
 from toxoverlap.mixture.noise import draw_noise, draw_rows
 from toxoverlap.mixture.patterns import draw_patterns
@@ -67,6 +76,9 @@ def draw_genes(
             for pattern, counted, other in zip(patterns.T, *profiles[:2], strict=True)
         ]
     )
+    spurious = random.random(atoms.shape) < [own.spurious for own in model.noise.contrasts]
+    spurious &= atoms == NONE
+    atoms[spurious] = random.choice([UP.start, DOWN.start], spurious.sum())
     effects = random.normal(EFFECTS[atoms], EFFECT_SPREAD[atoms])
     errors, scales = draw_noise(model.noise, draws, random)
     bins = to_bins((effects * scales ** EFFECT_IN_T[atoms] + errors) / scales)

@@ -57,7 +57,7 @@ def density_tables(noise: Noise, top_bins: np.ndarray) -> tuple[list[np.ndarray]
         weights = noise.weights @ grid.weights
         for contrast in grid.contrasts:
             top = top_bins[contrast.position]
-            key = (contrast.loading, contrast.df, top, weights.tobytes())
+            key = (contrast.loading, contrast.df, contrast.spurious, top, weights.tobytes())
             if key not in known:
                 table = _densities(contrast, grid.factor)
                 for beyond in (slice(MISSING - top), slice(top, None)):
@@ -84,4 +84,6 @@ def _densities(contrast: Contrast, factor: np.ndarray) -> np.ndarray:
             normal.reshape(-1, len(contrast.scales)) @ contrast.scale_weights[factor == value].T
         )
         table[:, :, factor == value] = summed.reshape(len(CENTRES), len(EFFECTS), -1)
+    smallest = (table[:, UP.start] + table[:, DOWN.start]) / 2
+    table[:, NONE] += contrast.spurious * (smallest - table[:, NONE])
     return table

@@ -26,13 +26,18 @@ _AS_IF_NORMAL = 200
 
 
 class Contrast(NamedTuple):
-    """One contrast's own noise. `scale_weights` is P(s | node), nodes by `scales`."""
+    """One contrast's own noise.
+
+    `scale_weights` is P(s | node), nodes by `scales`. `spurious` is the chance that a wild value
+    in the treated group passes for the smallest effect.
+    """
 
     position: int
     loading: float
     df: float
     scales: np.ndarray
     scale_weights: np.ndarray
+    spurious: float = 0.0
 
 
 class Grid(NamedTuple):
@@ -109,7 +114,7 @@ def draw_noise(
     common = random.choice(len(noise.weights), genes, p=noise.weights)
     for grid in noise.grids:
         nodes = draw_rows(grid.weights[common], random)
-        for position, loading, _, values, weights in grid.contrasts:
+        for position, loading, _, values, weights, _ in grid.contrasts:
             errors[:, position] = random.normal(
                 loading * grid.factor[nodes], np.sqrt(1 - loading**2)
             )

@@ -8,11 +8,12 @@ from toxoverlap.dependence import null_correlation
 from toxoverlap.evidence import Evidence
 from toxoverlap.mixture.bulk import bulk_spread
 from toxoverlap.mixture.noise import Noise, make_noise
+from toxoverlap.mixture.outliers import with_wild_values
 from toxoverlap.mixture.structure import Structure, find_structure
 
 # For result tables that say nothing of their variance estimates: a small moderated study. The
 # p-values are kept either way; these only set how often null scores are extreme together.
-_ASSUMED_DF, _ASSUMED_SHARING = 12.0, 0.4
+_ASSUMED_DF, _ASSUMED_SHARING, _ASSUMED_CONTROLS = 12.0, 0.4, 3.0
 # Of the noise that the structure leaves out in its worst direction, the first amount is let pass
 # as estimation error and the second share is covered. Few response patterns lie that way.
 _LET_PASS, _COVERED = 0.1, 0.6
@@ -43,7 +44,13 @@ def null_model(evidence: Evidence) -> NullModel:
     loadings, own = _variance_parts(z, correlation, structure)
     widening = np.sqrt(loadings**2 + own)
     widened = structure._replace(effects=structure.effects._replace(loadings=loadings / widening))
-    return NullModel(make_noise(widened, df), structure.block_of, widening, _ceilings(z))
+    noise = make_noise(widened, df)
+    controls = np.full(len(df), _ASSUMED_CONTROLS)
+    if evidence.sizes is not None:
+        controls = evidence.sizes["n_control"].to_numpy(float)
+    grids = [with_wild_values(grid, controls[grid.positions].min()) for grid in noise.grids]
+    noise = noise._replace(grids=grids)
+    return NullModel(noise, structure.block_of, widening, _ceilings(z))
 
 
 def variance_ties(evidence: Evidence, correlation: np.ndarray, df: np.ndarray) -> np.ndarray:
@@ -59,12 +66,14 @@ def variance_ties(evidence: Evidence, correlation: np.ndarray, df: np.ndarray) -
     if evidence.sizes is None or evidence.se is None:
         return stated
     treated, control = (evidence.sizes[name].to_numpy(float) for name in ("n_treated", "n_control"))
-    residual_df = (stated > 0.999) @ (treated - 1) + control - 1
+    pooled = stated > 0.999
+    residual_df = pooled @ (treated - 1) + control - 1
     prior = np.clip(1 - residual_df / df, 0, 0.99)
     # Sampling error hides about the same share of the true variances' correlation.
     seen = np.log(evidence.se.where(evidence.se > 0)).corr().fillna(1).to_numpy()
-    alike = np.clip(seen / np.sqrt(np.outer(1 - prior, 1 - prior)), 0, 1)
-    return np.minimum(1, stated + alike * np.sqrt(np.outer(prior, prior)))
+    from_data = np.sqrt(np.outer(1 - prior, 1 - prior))
+    alike = np.clip(seen / from_data, 0, 1)
+    return np.where(pooled, 1, stated * from_data + alike * np.sqrt(np.outer(prior, prior)))
 
 
 def _variance_parts(
