@@ -7,7 +7,7 @@ from toxoverlap.config.sources import paths, study_sources
 
 _PACKED_SUFFIXES = (".gz", ".xlsx")
 _UNPACKED_PER_PACKED = 4
-_MB_PER_SHARD = 40
+_MB_PER_SHARD = 75
 _MOST_AUTO_SHARDS = 32
 # A small count takes 2 bytes of text and 8 as a float, and a job may hold four copies.
 _MEMORY_PER_TEXT = 16

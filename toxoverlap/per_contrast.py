@@ -28,6 +28,7 @@ logger = logging.getLogger(__name__)
 
 TESTS = ("moderated", "student", "welch", "wilcoxon")
 SIDE_TESTS = ("p_student", "p_welch", "p_wilcoxon", "p_shapiro")
+SHAPIRO_LEVEL = 0.05
 _FEWEST_COUNTED_GENES = 100
 
 

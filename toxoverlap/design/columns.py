@@ -14,7 +14,15 @@ logger = logging.getLogger(__name__)
 
 Sheet = dict[str, np.ndarray]
 
-_RESERVED = ("contrast", "n_treated", "n_control", "tested", "not_tested", "file")
+_RESERVED = (
+    "contrast",
+    "n_treated",
+    "n_control",
+    "tested",
+    "not_tested",
+    "failing_shapiro",
+    "file",
+)
 _MISSING = ("", "NA", "NaN", "nan", "#N/A", "N/A", "null", "NULL")
 
 

@@ -9,13 +9,13 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from toxoverlap.notes import SIMULATED
+from toxoverlap.per_contrast import SHAPIRO_LEVEL
 from toxoverlap.report import tables, wording
 from toxoverlap.report.alerts import alerts, outlier_warnings
 from toxoverlap.report.figures.p_values import MOST_CONDITIONS
 from toxoverlap.report.gallery import Gallery
 from toxoverlap.report.methods import references
 from toxoverlap.report.published import published_counts, published_pathways
-from toxoverlap.report.reading import SHAPIRO_LEVEL
 from toxoverlap.report.run import Question, Run
 from toxoverlap.report.samples import OUTLIER_RATIO, Samples
 

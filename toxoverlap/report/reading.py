@@ -24,7 +24,6 @@ from toxoverlap.report.run import Answer, EvidenceReader, Method, Question, Run
 if TYPE_CHECKING:
     from toxoverlap.steps.study import Study
 
-SHAPIRO_LEVEL = 0.05
 # Cells kept of all overlaps' genes. Beyond the first only called genes are kept; beyond the
 # second, the best of those.
 _CELLS_FOR_ALL_GENES = 800_000
@@ -61,7 +60,7 @@ def read_run(config: dict[str, Any], folder: Path, study: "Study", evidence: Evi
         symbols=study.symbols().to_numpy(object),
         evidence=evidence,
         threshold=threshold,
-        contrasts=_contrasts(folder, threshold),
+        contrasts=_contrasts(folder, evidence, threshold),
         overlaps={},
         collections=collections,
         notes=notes,
@@ -104,14 +103,16 @@ def _in_parts(
             held = held.slice(size)
 
 
-def _contrasts(folder: Path, threshold: Threshold) -> pd.DataFrame:
-    table = _read(folder / "contrasts.tsv", {"contrast": _TEXT, "file": _TEXT, "tested": _WHOLE})
-    listed, failing = [], []
-    for file in table["file"]:
-        genes = _read(folder / file, dict.fromkeys(["p", "log2fc", "p_shapiro"], _REAL))
-        listed.append(threshold.passes(genes["p"].to_numpy(), genes["log2fc"].to_numpy()).sum())
-        failing.append((genes["p_shapiro"].dropna() < SHAPIRO_LEVEL).mean())
-    return table.assign(listed=listed, shapiro=failing).set_index("contrast")
+def _contrasts(folder: Path, evidence: EvidenceReader, threshold: Threshold) -> pd.DataFrame:
+    types = {"contrast": _TEXT, "file": _TEXT, "tested": _WHOLE, "failing_shapiro": _REAL}
+    table = _read(folder / "contrasts.tsv", types).set_index("contrast")
+    listed = []
+    for start in range(0, len(table), _CONTRASTS_AT_ONCE):
+        some = evidence(list(table.index[start : start + _CONTRASTS_AT_ONCE]))
+        for name, p in some.p.items():
+            effect = None if some.effect is None else some.effect[name].to_numpy()
+            listed.append(threshold.passes(p.to_numpy(), effect).sum())
+    return table.assign(listed=listed).rename(columns={"failing_shapiro": "shapiro"})
 
 
 def _method(entry: dict[str, Any]) -> Method:

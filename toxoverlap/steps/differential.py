@@ -13,7 +13,7 @@ from toxoverlap.files import atomic, write_json
 from toxoverlap.labels import slugs
 from toxoverlap.multiplicity import benjamini_hochberg
 from toxoverlap.notes import silenced
-from toxoverlap.per_contrast import SIDE_TESTS, Outcome, stratum_outcomes
+from toxoverlap.per_contrast import SHAPIRO_LEVEL, SIDE_TESTS, Outcome, stratum_outcomes
 from toxoverlap.steps.study import Study, load_study
 from toxoverlap.tsv import format_table
 
@@ -40,13 +40,18 @@ def run_shard(study_folder: str | Path, folder: str | Path, *, shard: int, shard
             table = pd.DataFrame(names | main | {"q": benjamini_hochberg(outcome.p)} | side)
             (partial / file).write_bytes(format_table(table))
             np.save(partial / "evidence" / f"{position}.npy", outcome)
-            tested = np.count_nonzero(~np.isnan(outcome.p))
-            counts = {"tested": tested, "not_tested": len(table) - tested}
+            counts = _counts(outcome.p, side["p_shapiro"])
             rows.append({"contrast": contrast, **described.loc[contrast], **counts, "file": file})
             if time.monotonic() - last_report > _SECONDS_BETWEEN_PROGRESS:
                 last_report = time.monotonic()
                 logger.info(f"Shard {shard + 1}: {len(rows)} of {len(positions)} contrasts done.")
         write_json(partial / "rows.json", rows)
+
+
+def _counts(p: np.ndarray, p_shapiro: np.ndarray) -> dict[str, float | None]:
+    tested, judged = np.count_nonzero(~np.isnan(p)), p_shapiro[~np.isnan(p_shapiro)]
+    failing = float(np.mean(judged < SHAPIRO_LEVEL)) if judged.size else None
+    return {"tested": int(tested), "not_tested": int(len(p) - tested), "failing_shapiro": failing}
 
 
 def _outcomes(
