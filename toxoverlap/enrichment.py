@@ -114,7 +114,8 @@ def _number_genes(
     ids_of: dict[str, dict[str, str]],
 ) -> tuple[dict[str, int], list[str], dict[str, int]]:
     """A number for each feature, the numbers' names, and the one number that each id has."""
-    gene_of, number_of = {}, {}
+    gene_of: dict[str, int] = {}
+    number_of: dict[str, int] = {}
     names: list[str] = []
     for feature in sorted(ids_of, key=lambda feature: (len(ids_of[feature]), feature)):
         found = ids_of[feature]

@@ -202,7 +202,7 @@ def stratum_outcomes(
 
     groups = stratum.model.groups
 
-    def for_all_genes(column: np.ndarray, silent: np.ndarray | None) -> np.ndarray:
+    def for_all_genes(column: np.ndarray, silent: np.ndarray | np.bool_ | None) -> np.ndarray:
         if silent is None:
             return column
         full = np.full(len(kept), np.nan)

@@ -35,7 +35,10 @@ class Stratum:
     paired: bool
 
     def unit_values(self, values: np.ndarray) -> np.ndarray:
-        """Genes by units, from genes by all the sheet's samples."""
+        """Genes by units, from genes by all the sheet's samples. It may be a view of them."""
+        first = self.units[0][0]
+        if self.units == [[first + k] for k in range(len(self.units))]:
+            return values[:, first : first + len(self.units)]
         y = values.T[[unit[0] for unit in self.units]].T
         for k, unit in enumerate(self.units):
             if len(unit) > 1:
@@ -170,8 +173,7 @@ def _stratum(
     members: dict[tuple[int, str], list[int]] = {}
     for k, (_, level, subject) in enumerate(samples):
         members.setdefault((group_of[level], subject), []).append(k)
-    # Sorted, so that the order of the sheet's rows cannot change a digit.
-    keys = sorted(members)
+    keys = sorted(members, key=lambda key: key[0])
     groups = np.array([group for group, _ in keys])
     subjects = np.array([subject for _, subject in keys])
 

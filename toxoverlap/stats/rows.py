@@ -44,9 +44,9 @@ class Moments(NamedTuple):
 
 def moments(x: np.ndarray) -> Moments:
     present = ~np.isnan(x)
-    n = present.sum(axis=1)
     complete = bool(present.all())
-    mean = divide((x if complete else np.where(present, x, 0)).sum(axis=1), n)
+    n = np.full(len(x), x.shape[1]) if complete else present.sum(axis=1)
+    mean = divide(np.einsum("ij->i", x if complete else np.where(present, x, 0)), n)
     deviations = x - mean[:, None]
     if not complete:
         deviations[~present] = 0
@@ -72,7 +72,7 @@ def as_rows(x: ArrayLike) -> np.ndarray:
     if isinstance(x, pd.DataFrame | pd.Series):
         x = x.to_numpy(float, na_value=np.nan)
     elif isinstance(x, np.ma.MaskedArray):
-        x = x.astype(float).filled(np.nan)
+        x = np.ma.filled(x.astype(float), np.nan)
     rows = np.atleast_2d(np.asarray(x, dtype=float))
     if rows.ndim != 2:
         raise InputError(f"Give a table with a row per gene, not an array of shape {rows.shape}.")

@@ -24,7 +24,8 @@ def shapiro(x: ArrayLike) -> RowTest:
     """
     rows = as_rows(x)
     n, mean, squares = moments(rows)
-    ordered = np.sort(rows - mean[:, None], axis=1)
+    ordered = np.subtract(rows, mean[:, None], order="C")
+    ordered.sort(axis=1)
     w, p = np.full((2, len(rows)), np.nan)
     for size in np.flatnonzero(np.bincount(n)).tolist():
         if size >= 3:
