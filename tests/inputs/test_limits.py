@@ -1,4 +1,7 @@
 import gzip
+import resource
+import subprocess
+import sys
 import tracemalloc
 import zipfile
 
@@ -62,3 +65,17 @@ def test_size_limits(write, monkeypatch, limit, read):
     monkeypatch.setattr(limits, limit, 900)
     with pytest.raises(InputError, match="over the limit of 900"):
         read(path)
+
+
+def test_four_packed_gigabytes_are_refused_under_a_memory_cap(write):
+    path = write(gzip.compress((b"g" + b"\t0" * 511 + b"\n") * 1024) * 4096)
+    done = subprocess.run(
+        [sys.executable, "-m", "toxoverlap", "combine", path, "--method", "berger"],
+        capture_output=True,
+        text=True,
+        env={"OMP_NUM_THREADS": "1"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31)),
+    )
+    assert done.returncode == 1
+    assert done.stderr.startswith("Error: ")
+    assert "200 times its size" in done.stderr
