@@ -1,6 +1,7 @@
 """python -m benchmarks.error_rates.cost: the time that `joint` takes, for docs/joint.md."""
 
 import logging
+import os
 import subprocess
 import sys
 import tempfile
@@ -23,15 +24,20 @@ CELLS = [
 
 
 def idle_seconds() -> float:
-    """A Snakemake run of the demo that finds nothing to do: the least of three."""
+    """The CPU time of a Snakemake run of the demo with nothing to do: the least of three."""
     seconds = []
     with tempfile.TemporaryDirectory() as folder:
         for _ in range(4):
-            start = time.perf_counter()
+            start = _children_seconds()
             command = [sys.executable, "-m", "toxoverlap", "run"]
             subprocess.run(command, cwd=folder, capture_output=True, check=True)
-            seconds.append(time.perf_counter() - start)
+            seconds.append(_children_seconds() - start)
     return min(seconds[1:])
+
+
+def _children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def main() -> None:
