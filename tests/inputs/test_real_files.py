@@ -12,7 +12,7 @@ from toxoverlap.inputs.samples import match_samples, read_samples
 
 
 def by_pandas(path, **options):
-    table = pd.read_csv(path, sep="\t", index_col=0, float_precision="round_trip", **options)
+    table = pd.read_csv(path, sep="\t", index_col=0, dtype=object, **options)
     return table.set_axis(table.index.astype(str)).astype(float)
 
 
