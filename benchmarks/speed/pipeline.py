@@ -17,6 +17,7 @@ from benchmarks.speed.plain_loop import write_tables
 from benchmarks.speed.result import Ratio
 from toxoverlap.tsv import write_table
 
+DEMO_PAIRS = 5
 DOSES = [0] * 5 + [1, 2, 3, 4, 5] * 3  # 20 samples and 5 contrasts for each compound
 CONFIG = """
 expression: matrix.tsv
@@ -35,10 +36,15 @@ class Cost(NamedTuple):
 
 
 def measure_demo() -> Iterator[Ratio]:
-    with tempfile.TemporaryDirectory() as folder:
-        demo = _run(Path(folder)).seconds
-        idle = min(_run(Path(folder)).seconds for _ in range(3))
-    yield Ratio("The demo, against a run with nothing to do (s)", demo, idle, at_most=12)
+    """Medians of wall time over pairs of runs: one in an empty folder, and one straight after."""
+    pairs = []
+    for _ in range(DEMO_PAIRS):
+        with tempfile.TemporaryDirectory() as folder:
+            pairs.append((_run(Path(folder)).seconds, _run(Path(folder)).seconds))
+    ratios = [demo / idle for demo, idle in pairs]
+    spread = f"single pairs {min(ratios):.1f} to {max(ratios):.1f}"
+    demo, idle = np.median(pairs, axis=0)
+    yield Ratio(f"The demo, against a run with nothing to do (s; {spread})", demo, idle, at_most=12)
 
 
 def measure_job() -> Iterator[Ratio]:
