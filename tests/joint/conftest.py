@@ -18,6 +18,19 @@ def shared_control():
 
 
 @pytest.fixture(scope="session")
+def null_t():
+    """Multivariate t draws. SciPy's rest on an SVD, and so differ between processors."""
+
+    def draw(correlation, genes, random, df=12):
+        z = random.multivariate_normal(
+            [0] * len(correlation), correlation, genes, method="cholesky"
+        )
+        return z if np.isinf(df) else z / np.sqrt(random.chisquare(df, (genes, 1)) / df)
+
+    return draw
+
+
+@pytest.fixture(scope="session")
 def evidence_of():
     """Evidence from t statistics that all divide by one variance estimate."""
 

@@ -58,11 +58,16 @@ def test_family_wise_rate_beside_true_overlaps(random):
 
 
 @pytest.mark.parametrize("direction", ["any", "same"])
-def test_p_is_near_uniform_over_null_genes(direction, evidence_of, shared_control):
-    t = stats.multivariate_t(shape=shared_control(3), df=12, seed=5).rvs(40_000)
-    t[:8000, :2] += 9
-    t[:1000, 2] += 3
-    p = tx.combine(evidence_of(t, shared_control(3)), "joint", direction=direction)["p"][1000:]
+def test_p_is_near_uniform_over_null_genes(direction, evidence_of, shared_control, null_t):
+    """At the lowest level one study's rate has a standard error of 14%, and fifty have 2%."""
+    random, studies = np.random.default_rng(5), []
+    for _ in range(50):
+        t = null_t(shared_control(3), 40_000, random)
+        t[:8000, :2] += 9
+        t[:1000, 2] += 3
+        result = tx.combine(evidence_of(t, shared_control(3)), "joint", direction=direction)
+        studies.append(result["p"][1000:])
+    p = np.concatenate(studies)
     for level in (0.05, 0.01, 0.002):
         assert 0.5 * level < np.mean(p <= level) <= 1.1 * level
 

@@ -14,11 +14,11 @@ from toxoverlap.mixture import proportions
 
 
 @pytest.fixture
-def t(shared_control):
+def t(shared_control, null_t):
     """Genes 0-49 go up in all three conditions, 50-99 down, 100-149 both ways, 150-299 in two."""
     effects = np.zeros((1500, 3))
     effects[:300] = np.repeat([[7, 7, 7], [-7, -7, -7], [7, -7, 7], *[[7, 0, 7]] * 3], 50, axis=0)
-    return effects + stats.multivariate_t(shape=shared_control(3), df=12, seed=3).rvs(1500)
+    return effects + null_t(shared_control(3), 1500, np.random.default_rng(3))
 
 
 @pytest.fixture

@@ -103,10 +103,11 @@ def test_posterior_matches_listing_every_pattern(name, side, random):
 @pytest.mark.parametrize(
     ("design", "df"), [(DESIGNS["shared"], 8.0), ((TWO_TISSUES, np.eye(4)), np.inf)]
 )
-def test_null_density_is_the_multivariate_t(design, df, random):
+def test_null_density_is_the_multivariate_t(design, df, random, null_t):
     model, _, marginals = build(design, random, df=df)
-    peer = stats.multivariate_t(shape=design[0], df=df, seed=1)
-    bins = to_bins(np.vstack([peer.rvs(200), [[4, 4, 4, 4], [3, -3, 0, 1]]]))
+    peer = stats.multivariate_t(shape=design[0], df=df)
+    draws = null_t(design[0], 200, np.random.default_rng(1), df)
+    bins = to_bins(np.vstack([draws, [[4, 4, 4, 4], [3, -3, 0, 1]]]))
     t = CENTRES[bins]
     joint = gene_terms(model, bins, 1).tested[0, :, 0]
     apart = np.prod([table[own, NONE] for table, own in zip(marginals, bins.T, strict=True)], 0)

@@ -66,7 +66,9 @@ def test_combiners_are_ranked_against_the_hardest_null():
 @pytest.mark.parametrize("up_to", [1, 0.1])
 def test_best_weights_of_normal_statistics(generator, up_to):
     covariance, shift = np.array([[1, 6, 0], [6, 100, 0], [0, 0, 1]]), np.array([1, 0, 0.5])
-    null, alternative = generator.multivariate_normal(np.zeros(3), covariance, (2, 20_000))
+    null, alternative = generator.multivariate_normal(
+        np.zeros(3), covariance, (2, 20_000), method="cholesky"
+    )
     weights = power.best_weights(null, alternative + shift, up_to=up_to)
     best = np.sqrt(shift @ np.linalg.solve(covariance, shift))
     assert weights @ shift / np.sqrt(weights @ covariance @ weights) > 0.99 * best

@@ -17,7 +17,7 @@ def test_a_known_correlation_is_used_as_it_is(random):
 
 @pytest.mark.parametrize("signs", [True, False])
 def test_recovers_the_truth_despite_responders_and_missing_values(random, from_scores, signs):
-    z = random.multivariate_normal(np.zeros(4), TRUTH, 20_000)
+    z = random.multivariate_normal(np.zeros(4), TRUTH, 20_000, method="cholesky")
     z[:2000] += 3.5
     z[random.random(z.shape) < 0.1] = np.nan
     estimate = null_correlation(from_scores(z, signs=signs))
@@ -34,7 +34,7 @@ def test_shared_responders_do_not_make_bare_p_values_dependent(random, from_scor
 
 @pytest.mark.parametrize("scale", [0.7, 1.3])
 def test_scores_need_not_have_unit_variance(random, from_scores, scale):
-    z = scale * random.multivariate_normal(np.zeros(4), TRUTH, 20_000)
+    z = scale * random.multivariate_normal(np.zeros(4), TRUTH, 20_000, method="cholesky")
     np.testing.assert_allclose(null_correlation(from_scores(z)), TRUTH, atol=0.05)
 
 
@@ -55,7 +55,9 @@ def test_columns_without_information(random, from_scores, signs):
 def test_pairs_that_contradict_each_other_give_a_valid_matrix(random, from_scores):
     z = np.full((3, 3000, 4), np.nan)
     for genes, pair, rho in zip(z, ([0, 1], [1, 2], [0, 2]), (0.9, 0.9, -0.9), strict=True):
-        genes[:, pair] = random.multivariate_normal([0, 0], [[1, rho], [rho, 1]], 3000)
+        genes[:, pair] = random.multivariate_normal(
+            [0, 0], [[1, rho], [rho, 1]], 3000, method="cholesky"
+        )
     z[..., 3] = random.standard_normal((3, 3000))
     estimate = null_correlation(from_scores(z.reshape(-1, 4)))
     assert np.linalg.eigvalsh(estimate).min() > -1e-12
