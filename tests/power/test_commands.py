@@ -11,7 +11,8 @@ import pytest
 import toxoverlap as tx
 from toxoverlap.cli.main import main
 from toxoverlap.config.schema import load_schema
-from toxoverlap.steps.plan import read_pilot, write_plan
+from toxoverlap.steps.pilot import read_pilot
+from toxoverlap.steps.plan import write_plan
 
 QUICK_PLAN = "replicates --combiners berger --effect 3 --genes 400 --studies 4"
 
@@ -118,6 +119,8 @@ def test_every_command_draws(command, tmp_path, line):
         ("bounds --shifts 1 --plot power.txt", "must end in one of"),
         ("epv --samples absent.csv", "absent.csv"),
         ("epv --samples absent.csv --animals 3", "describe a simulated study"),
+        ("epv --samples two.csv --alpha 0.1", "no effect with --samples"),
+        ("constants --shifts 1,2 --fits --alpha 0.1", "no effect with --fits"),
         ("epv --no-log", "belong to --samples"),
         ("replicates --at-least most", "neither a whole number"),
         ("replicates --pilot absent", "folder of a finished run"),

@@ -174,3 +174,16 @@ def test_two_samples_put_the_weight_on_the_claim_that_fails():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("effects", "direction"), [([-9, 6, 6], "up"), ([9, -6, -6], "same")])
+def test_the_hardest_null_lies_in_the_asked_direction(effects, direction):
+    """Beside one sure response, each of two null conditions passes with chance alpha / 2."""
+    ranking = power.rank_methods(effects, combiners=["berger"], at_least=2, direction=direction)
+    each = 0.05 / 2 / (2 if direction == "same" else 1)
+    assert ranking.table["type_i_error"][0] == pytest.approx(1 - (1 - each) ** 2, abs=0.009)
+
+
+def test_effects_that_fail_the_question_are_pointed_out(caplog):
+    power.rank_methods([2, 2, 0], combiners=["berger"], draws=100)
+    assert "not a response in 3 conditions" in caplog.text

@@ -131,6 +131,7 @@ def test_bad_scenario(options, message):
         ({"power": 80}, "`power` is 80"),
         ({"combiners": ["berger", "burger"]}, "Did you mean 'berger'"),
         ({"combiners": ["berger", "berger"]}, "listed twice"),
+        ({"combiners": [{"method": "berger", "alpha": 0.3}]}, "same for all combiners"),
         ({"combiners": []}, "is empty"),
     ],
 )

@@ -3,11 +3,12 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
+from toxoverlap.combiners.contract import Direction
 from toxoverlap.combiners.framework import combine
 from toxoverlap.errors import InputError, listing, require_choice
 from toxoverlap.notes import silenced
@@ -61,7 +62,8 @@ def rank_methods(
     """Simulate `draws` genes with these effects and as many null ones, and compare the methods.
 
     With one effect the methods are the `tests`; with several they are the `combiners`, on each of
-    the `tests`. A null gene keeps the r - 1 largest effects, which is the hardest null.
+    the `tests`. A null gene keeps the r - 1 largest effects in the asked direction, which is the
+    hardest null.
 
     Args:
         effects: For each condition, the log2 fold change over the controls' standard deviation.
@@ -75,6 +77,7 @@ def rank_methods(
     require_count("at_least", r, 1, means.size)
     require_count("animals", sizes[0], 2)
     require_count("control_animals", sizes[1], 2)
+    require_choice("direction", direction, get_args(Direction))
     require_choice("noise", noise, NOISES)
     require_positive("sd_ratio", sd_ratio)
     require_probability("up_to", up_to, allow_one=True)
@@ -87,9 +90,7 @@ def rank_methods(
         )
     copies = [draws, draws, 0 if single else _QUIET_GENES * draws]
     require_count("draws", draws, 100, 1_000_000)
-    boundary = means.copy()
-    boundary[np.argsort(-np.abs(means), kind="stable")[r - 1 :]] = 0
-    genes = np.repeat([means, boundary, np.zeros(means.size)], copies, axis=0)
+    genes = np.repeat([means, _boundary(means, r, direction), np.zeros(means.size)], copies, axis=0)
     controls = control_groups(means.size, shared=shared_control)
 
     # On one condition `berger` returns the test's own p-value, in the asked direction.
@@ -115,6 +116,20 @@ def rank_methods(
             "is above alpha, which flatters the expected p-value. Compare `auc` as well."
         )
     return ranking
+
+
+def _boundary(means: np.ndarray, r: int, direction: str) -> np.ndarray:
+    """The effects of a gene that just fails the question."""
+    ways = {"any": [np.abs(means)], "same": [means, -means], "up": [means], "down": [-means]}
+    sizes = max(ways[direction], key=lambda way: np.sort(way)[-r])
+    if np.count_nonzero(sizes > 0) < r:
+        logger.warning(
+            f"These effects are not a response in {r} conditions with `direction: {direction}`, "
+            "so `power` is a rate of false calls. Check `at_least` and `direction`."
+        )
+    boundary = np.where(sizes > 0, means, 0)
+    boundary[np.argsort(-sizes, kind="stable")[r - 1 :]] = 0
+    return boundary
 
 
 def _ranking(

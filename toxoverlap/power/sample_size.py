@@ -107,10 +107,15 @@ def replicates(
             if holds
             else f", clearly above alpha = {alpha:g}: do not use '{label}' for this design."
         )
+        if error == "fwer":
+            advice[label] += (
+                f" This holds for {wanted.shape[1]:,} tested genes, and more need more animals: "
+                "set `genes` to the real number."
+            )
         for each, found in sorted(outcomes.items()):
             lower, upper = _power_bounds(found, per_study)
             rows.append(
-                {"combiner": label, "animals": each, "total_animals": each * scenario.groups}
+                {"combiner": label, "animals": each, "total_animals": scenario.total_animals(each)}
                 | {"power": found[:, 0].mean(), "power_lower": lower, "power_upper": upper}
                 | {"error": found[:, 1].mean(), "studies": len(found)}
                 | {"advised": each == animals[label]}
@@ -181,5 +186,5 @@ def _advice(
         )
     return (
         f"'{label}' reaches {100 * power:g}% power with {size} animals per group, "
-        f"{size * scenario.groups} in all. {measured}"
+        f"{scenario.total_animals(size)} in all. {measured}"
     )

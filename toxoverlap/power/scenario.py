@@ -38,6 +38,9 @@ class Scenario:
         at_least: r.
         smallest_effect: Power counts the genes whose effect is this large in r conditions.
         description: The same in words.
+        paired: Whether each treated sample has a control from the same animal. The effects are
+            then in standard deviations within an animal.
+        cohorts: The distinct sets of animals, where an animal gives samples to several groups.
     """
 
     effects: np.ndarray
@@ -45,10 +48,16 @@ class Scenario:
     at_least: int
     smallest_effect: float
     description: str
+    paired: bool = False
+    cohorts: int | None = None
 
     @property
     def groups(self) -> int:
         return len(self.controls) + len(set(self.controls))
+
+    def total_animals(self, per_group: int) -> int:
+        distinct = len(set(self.controls)) if self.paired else self.groups
+        return per_group * (self.cohorts or distinct)
 
     def truth(self, direction: str) -> tuple[np.ndarray, np.ndarray]:
         """Versions by genes: the genes to find, and those whose call would be false."""
@@ -64,7 +73,8 @@ class Scenario:
         """The evidence of one simulated study with this many animals in every group."""
         generator = np.random.default_rng([seed, animals, study])
         effects = self.effects[study % len(self.effects)]
-        return simulate_evidence(effects, self.controls, (animals, animals), test, generator)
+        sizes = (animals, animals)
+        return simulate_evidence(effects, self.controls, sizes, test, generator, paired=self.paired)
 
 
 def simulate_evidence(
@@ -76,6 +86,7 @@ def simulate_evidence(
     *,
     noise: str = "normal",
     sd_ratio: float = 1.0,
+    paired: bool = False,
 ) -> Evidence:
     """Draw log2 expression for treated and control groups, and test it as a real study would be.
 
@@ -93,6 +104,8 @@ def simulate_evidence(
         + [(f"s{k}", f"c{j + 1}") for j, k in enumerate(controls) for _ in range(animals[0])],
         columns=["stratum", "level"],
     ).rename(index="animal{}".format)
+    # The paired tests remove what an animal's samples have in common, so none of it is drawn.
+    samples["pair"] = samples["stratum"] + samples.groupby([*samples]).cumcount().map("_{}".format)
     values = NOISES[noise](generator, (len(effects), size))
     treated = values[:, len(strata) * animals[1] :]
     treated *= sd_ratio
@@ -106,6 +119,7 @@ def simulate_evidence(
             factor="level",
             control="control",
             within=["stratum"],
+            subject="pair" if paired else None,
             test=test,
             scale="log2",
         )

@@ -56,11 +56,11 @@ properties:
       type: [string, array]
       items: {type: string}
   genes:
-    description: The genes in a simulated study.
+    description: >-
+      The genes in a simulated study; 5000 if not given, or all of a pilot's with `error: fwer`.
     type: integer
     minimum: 200
     maximum: 100000
-    default: 5000
   combiners:
     description: Names, scripts' paths, or a method with options. Each gets a curve and advice.
     type: array

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from toxoverlap.errors import InputError
+
+_ALPHA = 0.05
 _FORMATS = (".png", ".pdf", ".svg")
 
 
@@ -18,7 +21,7 @@ def add_command(
     parser = commands.add_parser(name, help=summary, description=handler.__doc__)
     # Before Python 3.13, argparse takes the list in `--shifts -1,1` for a flag.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
-    parser.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
+    parser.add_argument("--alpha", type=float, default=_ALPHA, help="the level (default: 0.05)")
     parser.add_argument(
         "--plot", type=_figure_path, metavar="FILE", help="also draw a .png, .pdf or .svg figure"
     )
@@ -49,6 +52,11 @@ def given(arguments: argparse.Namespace, *flags: str) -> dict[str, Any]:
     """The flags that were given. The rest keep the library's defaults."""
     values = vars(arguments)
     return {flag: values[flag] for flag in flags if values[flag] is not None}
+
+
+def refuse_alpha(arguments: argparse.Namespace, flag: str) -> None:
+    if arguments.alpha != _ALPHA:
+        raise InputError(f"--alpha has no effect with {flag}. Leave it out.")
 
 
 def _figure_path(text: str) -> Path:

@@ -3,7 +3,7 @@
 import argparse
 
 from toxoverlap.cli.output import print_table
-from toxoverlap.cli.power.arguments import add_command, given, names, numbers
+from toxoverlap.cli.power.arguments import add_command, given, names, numbers, refuse_alpha
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -35,6 +35,7 @@ def constants(arguments: argparse.Namespace) -> None:
 
     shifts, statistic = arguments.shifts, given(arguments, "statistic", "df")
     if arguments.fits:
+        refuse_alpha(arguments, "--fits")
         table = step_fits(shifts, **statistic)
     else:
         table = optimal_constants(shifts, **statistic, **given(arguments, "alpha", "models"))

@@ -12,6 +12,7 @@ from toxoverlap.cli.power.arguments import (
     given,
     names,
     numbers,
+    refuse_alpha,
 )
 from toxoverlap.errors import InputError, listing
 
@@ -70,6 +71,7 @@ def epv(arguments: argparse.Namespace) -> None:
             f"{listing(study)} describe a simulated study. Leave out --samples, or them."
         )
     if arguments.samples:
+        refuse_alpha(arguments, "--samples")
         control, treated = _read_samples(arguments.samples)
         ranking = compare_samples(control, treated, **samples, **shared)
     elif samples:

@@ -59,7 +59,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
 
     add = parser.add_argument_group("the simulation").add_argument
-    add("--genes", type=int, help="(default: 5000)")
+    add("--genes", type=int, help="(default: 5000; with --error fwer, all of a pilot's)")
     add("--max-animals", type=int, help="the largest group to try (default: 50)")
     add("--studies", type=int, help="simulated studies behind the advice (default: 16)")
     add("--seed", type=int, default=1, help="(default: 1)")
