@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from toxoverlap.combiners.registry import available
-from toxoverlap.report import tables
+from toxoverlap.report import tables, wording
 from toxoverlap.report.methods import credits, methods_paragraph, references
 from toxoverlap.report.provenance import provenance
 from toxoverlap.report.published import published_pathways
@@ -121,3 +121,28 @@ def test_under_conda_no_version_is_claimed_for_another_environment(annotated):
     record = provenance(annotated.run(), snakemake="9.99", conda=True)
     assert "gseapy" not in record["versions"]
     assert any(pin.startswith("gseapy=") for pin in record["conda_environments"]["enrichment"])
+
+
+def test_the_paragraph_says_which_contrasts_and_directions_each_combiner_had(analyse):
+    overlap = {"where": {"dose": [30, 100]}, "at_least": 3, "combiners": ["pearson", "berger"]}
+    paragraph = methods_paragraph(analyse(overlaps={"high": overlap}).run())
+    assert "among the contrasts with dose 30 or 100, using pearson" in paragraph
+    assert "; berger allowed the directions to differ." in paragraph
+
+
+def test_a_combiner_that_fell_back_has_no_adjustment_of_its_own(analyse, small_study):
+    overlaps = {"top": {"where": {"dose": 100}, "combiners": ["joint"]}}
+    expression, samples = small_study()
+    fitted, fallen = (
+        methods_paragraph(analyse((expression[:genes], samples), overlaps=overlaps).run())
+        for genes in (300, 150)
+    )
+    assert "own adjustment" in fitted
+    assert "own adjustment" not in fallen
+
+
+def test_the_reason_for_no_call_rests_on_all_the_genes(analyse):
+    run = analyse(min_fold_change=1000).run()
+    (question,) = run.questions
+    only_the_worst = replace(question, genes=question.genes.tail(3))
+    assert "as much as min_fold_change asks" in wording.why_none(only_the_worst, run)

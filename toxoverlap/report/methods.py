@@ -1,6 +1,7 @@
 """The methods paragraph, written from what was run, with its references and credits."""
 
 from toxoverlap import __version__
+from toxoverlap.design.contrasts import Design
 from toxoverlap.report import wording
 from toxoverlap.report.run import Method, Run
 from toxoverlap.report.wording import counted, series
@@ -55,6 +56,7 @@ _DESCRIBED = {
     "an average over the null genes)",
     "berger": "the intersection-union test of Berger (1982), with Bonferroni's factor where not "
     "every condition must respond",
+    "bonferroni": "n - r + 1 times the r-th smallest p-value",
 }
 _ADJUST_THEMSELVES = ("joint", "adafilter")
 _MOST_OVERLAPS = 12
@@ -119,7 +121,10 @@ def _contrasts(run: Run) -> list[str]:
     study, facts = run.study, run.study.facts
     genes, contrasts = counted(len(study.genes), "gene"), counted(len(study.labels), "contrast")
     if run.design is None:
-        return [f"Results for {genes} in {contrasts} were read from another tool's tables."]
+        return [
+            f"Results for {genes} in {contrasts} were read from another tool's tables. Its "
+            "adjusted p-values were not used, so a contrast's own list may differ from the tool's."
+        ]
     design, test = facts["design"], facts["test"]
     accessions = [source["geo"] for source in run.config["expression"] if "geo" in source]
     units = [unit for stratum in run.design.strata for unit in stratum.units]
@@ -128,7 +133,8 @@ def _contrasts(run: Run) -> list[str]:
     within = f" within each {series(design['within'])}" if design["within"] else ""
     values = {
         "log2": f"The log2 values of {data} were used as supplied.",
-        "linear": f"The values of {data} were log2-transformed, without further normalisation.",
+        "linear": f"The values of {data} were log2-transformed, without further normalisation; "
+        "any that were zero or negative counted as missing.",
         "counts": f"Counts of {data} were filtered for low expression{within}, scaled by "
         "the TMM method of Robinson and Oshlack (2010) and turned into log2 counts per million"
         + (", with the voom weights of Law et al. (2014)." if test == "moderated" else "."),
@@ -148,14 +154,28 @@ def _contrasts(run: Run) -> list[str]:
         f"Technical replicates of one {subject} were averaged." if averaged else "",
         f"Each level of {design['factor']} was compared with the control ({design['control']})"
         f"{within} by {how} (two-sided; {contrasts}; {sizes} per group).",
+        f"Where one {subject} gave samples to several strata, their correlation was estimated "
+        "from the genes' residuals."
+        if _strata_share_subjects(run.design)
+        else "",
     ]
 
 
+def _strata_share_subjects(design: Design) -> bool:
+    subjects = [name for stratum in design.strata for name in set(stratum.subjects)]
+    return len(set(subjects)) < len(subjects)
+
+
 def _overlap(run: Run, name: str) -> str:
-    headline, *others = (answer.method.label for answer in run.overlaps[name][0].answers)
+    methods = [answer.method for answer in run.overlaps[name][0].answers]
+    headline, *others = (method.label for method in methods)
+    either_way = [method.label for method in methods if not method.concordant]
+    asked = run.config["overlaps"][name]["direction"]
+    differs = asked == "any" and methods[0].concordant and either_way
     return (
         f"The overlap '{name}' sought genes that {wording.common_response(run, name)}, using "
-        + (f"{headline}, with {series(others)} to compare." if others else f"{headline}.")
+        + (f"{headline}, with {series(others)} to compare" if others else headline)
+        + (f"; {series(either_way)} allowed the directions to differ." if differs else ".")
     )
 
 
@@ -181,7 +201,8 @@ def _departures(run: Run) -> list[str]:
         for answer in question.answers:
             label, said = answer.method.label, []
             if fallback := answer.details.get("fallback"):
-                said.append(f"{label} could not be fitted and fell back on {fallback}")
+                rule = f" ({_DESCRIBED['bonferroni']})" if fallback == "bonferroni" else ""
+                said.append(f"{label} could not be fitted and fell back on {fallback}{rule}")
             if any("more false genes" in warning for warning in answer.warnings):
                 said.append(f"the design breaks an assumption of {label}, so its rate may not hold")
             if question.at_least == 1 and answer is question.headline:
@@ -197,7 +218,9 @@ def _departures(run: Run) -> list[str]:
 def _calls(run: Run) -> str:
     threshold, fold = run.threshold, run.threshold.min_fold_change
     procedure = {"fdr": "Benjamini and Hochberg (1995)", "fwer": "Holm (1979)"}.get(threshold.error)
-    labels = [method.label for method in run.methods if method.name in _ADJUST_THEMSELVES]
+    answers = [answer for question in run.questions for answer in question.answers]
+    fitted = [answer.method for answer in answers if "fallback" not in answer.details]
+    labels = [method.label for method in fitted if method.name in _ADJUST_THEMSELVES]
     own = series(list(dict.fromkeys(labels)))
     how = ""
     if procedure:

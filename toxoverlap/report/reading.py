@@ -205,6 +205,7 @@ def _answer(
         method=method,
         tested=len(table),
         called=called.index.to_numpy(),
+        smallest=table.filter(["p", "q", "p_fwer"]).min().to_dict(),
         directions=called["direction"].value_counts().to_dict(),
         details=facts["details"],
         notes=facts["notes"],

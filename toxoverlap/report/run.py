@@ -34,11 +34,17 @@ class Method(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """One combiner's answer to one question. `called` holds positions among the study's genes."""
+    """One combiner's answer to one question.
+
+    Attributes:
+        called: Positions among the study's genes.
+        smallest: Each rate's smallest value over all the tested genes.
+    """
 
     method: Method
     tested: int
     called: np.ndarray
+    smallest: dict[str, float]
     directions: dict[str, int]
     details: dict[str, Any]
     notes: list[Note]

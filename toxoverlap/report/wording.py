@@ -52,6 +52,16 @@ def common_response(run: Run, overlap: str) -> str:
     labels = run.study.labels.loc[[name for q in questions for name in q.conditions]]
     setting = phrase(labels.loc[:, labels.nunique() == 1].iloc[0])
     claim += f", for {setting}" if setting else ""
+    # A column that was narrowed to one value is in the setting already.
+    narrowed = [
+        f"{column} {series(list(labels[column].unique()), 'or')}"
+        for column in labels
+        if 1 < labels[column].nunique() < run.study.labels[column].nunique()
+        and column in asked["where"]
+    ]
+    if "contrast" in asked["where"] and len(labels) > _MOST_NAMED:
+        narrowed.append(f"the names {series(list(labels.index))}")
+    claim += f", among the contrasts with {'; '.join(narrowed)}" if narrowed else ""
     return claim + (f", separately by {series(asked['each'])}" if asked["each"] else "")
 
 
@@ -129,9 +139,11 @@ def why_none(question: Question, run: Run) -> str:
             f"No gene has a p-value in {question.at_least} of the conditions, so none was tested."
         )
     rate = run.threshold.column
-    best = question.genes[f"{rate}:{question.headline.method.label}"].min()
+    best = question.headline.smallest[rate]
     if best <= run.threshold.alpha:
-        return "Some genes pass the test, but none changes by as much as min_fold_change asks."
+        ways = ["in the direction asked"] * (question.direction != "any")
+        ways += ["by as much as min_fold_change asks"] * (run.threshold.min_fold_change > 1)
+        return f"Some genes pass the test, but none changes {' '.join(ways)} in enough conditions."
     listed = run.contrasts.loc[list(question.conditions), "listed"]
     quiet = [question.conditions[contrast] for contrast in listed.index[listed == 0]]
     where = series(quiet) if len(quiet) <= _MOST_NAMED else f"{len(quiet):,} of the conditions"
