@@ -21,7 +21,7 @@ from toxoverlap.stats.shapiro_wilk import shapiro
 from toxoverlap.stats.student_t import paired_estimate, pooled_estimate
 from toxoverlap.stats.tmm import tmm_factors
 from toxoverlap.stats.voom import log_cpm, voom_weights
-from toxoverlap.stats.welch_t import welch_estimate
+from toxoverlap.stats.welch_t import is_lopsided, welch_estimate
 from toxoverlap.stats.wilcoxon_ranks import rank_test, smallest_p
 
 logger = logging.getLogger(__name__)
@@ -143,6 +143,14 @@ def warn_of_limits(design: Design, test: str, *, alpha: float) -> None:
             f"The {test} test uses the two groups alone and does not adjust for "
             f"{listing(design.covariates)}. Use the moderated test to adjust."
         )
+    if test == "welch":
+        smaller, larger = np.sort(design.sizes.to_numpy(), axis=1).T
+        if len(lopsided := design.sizes.index[is_lopsided(larger, smaller)]):
+            logger.warning(
+                f"In {listing(lopsided)}, one group is small and under half the size of the other. "
+                "Welch's test then gives too many very small p-values, and so false genes. Use the "
+                "moderated test, unless the groups' variances differ."
+            )
     if test == "wilcoxon":
         paired = [stratum.paired for stratum in design.strata for _ in stratum.contrasts]
         floors = {

@@ -14,6 +14,7 @@ from toxoverlap.mixture.fit import Fit, fit_mixture
 from toxoverlap.mixture.null import NullModel, null_model
 from toxoverlap.mixture.rates import error_rates
 from toxoverlap.multiplicity import benjamini_hochberg
+from toxoverlap.stats.welch_t import is_lopsided
 
 logger = logging.getLogger(__name__)
 
@@ -77,7 +78,8 @@ def joint(evidence: Evidence, question: Question) -> Combined:
     side = None
     if valid.side is not None:
         # A gene that owes its place to Bonferroni's rule keeps the side that the rule tested.
-        side = np.where(q < benjamini_hochberg(valid.p), for_all_genes(fit.side), valid.side)
+        owed = (q >= benjamini_hochberg(valid.p)) & (q < 1)
+        side = np.where(owed, valid.side, for_all_genes(fit.side))
     return Combined(p, q, fwer, columns, details, side)
 
 
@@ -90,7 +92,20 @@ def _obstacle(evidence: Evidence, genes: int) -> str | None:
         return "needs the sign of each change, and some p-values come without a fold change"
     if genes < FEWEST_GENES:
         return f"needs {FEWEST_GENES} tested genes to learn from, and has {genes}: too few"
+    if _welch_on_a_small_shared_control(evidence):
+        return "loses its error rate with Welch's test when large groups share a small control"
     return None
+
+
+def _welch_on_a_small_shared_control(evidence: Evidence) -> bool:
+    """Welch's test is the one that gives nearly every gene degrees of freedom of its own."""
+    sizes, df = evidence.sizes, evidence.df
+    if sizes is None or df is None or evidence.correlation is None:
+        return False
+    small = is_lopsided(sizes["n_treated"].to_numpy(), sizes["n_control"].to_numpy())
+    shared = (evidence.correlation.to_numpy() != 0).sum(axis=1) > 1
+    suspect = df.loc[:, small & shared]
+    return bool((suspect.nunique() > suspect.count() / 2).any())
 
 
 def _fall_back(valid: Combined, reason: str, **details: Any) -> Combined:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from toxoverlap.combiners.conjunction import DOWN, UP, one_sided
+from toxoverlap.combiners.conjunction import DOWN, UP, one_sided, require_signs
 from toxoverlap.combiners.contract import Question
 from toxoverlap.evidence import Evidence
 
@@ -27,7 +27,6 @@ def directions(
     question: Question,
     side: np.ndarray | None,
     tested: np.ndarray,
-    called: np.ndarray,
 ) -> pd.api.extensions.ExtensionArray:
     """`up`, `down` or `mixed` per gene; missing without signs or without a result.
 
@@ -43,10 +42,16 @@ def directions(
         rises, falls = ((supports & (signs == way)).any(axis=1) for way in (UP, DOWN))
         codes = np.where(rises == falls, _MIXED, np.where(rises, _UP, _DOWN))
         if side is not None:
-            enough = ((signs == side[:, None]) & ~np.isnan(p)).sum(axis=1) >= question.at_least
-            codes = np.where(enough | called, np.where(side == UP, _UP, _DOWN), codes)
+            enough = on_side(evidence, question.at_least, side)
+            codes = np.where(enough, np.where(side == UP, _UP, _DOWN), codes)
         codes[~tested] = _UNKNOWN
     return pd.Series(["up", "down", "mixed"]).array.take(codes, allow_fill=True)
+
+
+def on_side(evidence: Evidence, at_least: int, side: np.ndarray) -> np.ndarray:
+    """Whether r tested conditions moved to the asked side at all."""
+    moved = (require_signs(evidence) == side[:, None]) & evidence.p.notna().to_numpy()
+    return moved.sum(axis=1) >= at_least
 
 
 def large_enough(

@@ -79,10 +79,15 @@ def fit_mixture(z: np.ndarray, null: NullModel, *, at_least: int, direction: str
         genes = best == k
         chances[genes] = response_chances(fit.model, bins[genes], fit.posterior[:, genes])
     log_odds, shares = _best_of([fit.learned for fit in fits])
+    failing = fits[0].learned.tail.failing_share
+    if direction == "same":
+        # A gene's chance of failing both ways is at least the sum of its two chances, less one.
+        either = special.expit([fit.learned.log_odds for fit in fits]).sum(axis=0)
+        failing = max(np.maximum(either - 1, 0).mean(), 1 / len(z))
     return Fit(
         log_odds=log_odds,
         false_share=shares.sum(axis=0),
-        p=np.minimum(1, np.array([1 / fit.learned.tail.failing_share for fit in fits]) @ shares),
+        p=np.minimum(1, shares.sum(axis=0) / failing),
         unlearned_share=_best_of([fit.unlearned for fit in fits])[1].sum(axis=0),
         side=sides[best],
         chances=chances,

@@ -20,3 +20,8 @@ def welch_estimate(x: np.ndarray, y: np.ndarray) -> Estimate:
     va, vb = divide(a.squares, a.n * (a.n - 1)), divide(b.squares, b.n * (b.n - 1))
     df = divide((va + vb) ** 2, divide(va**2, a.n - 1) + divide(vb**2, b.n - 1))
     return Estimate(a.mean - b.mean, standard_error(va + vb), df)
+
+
+def is_lopsided(larger: np.ndarray, smaller: np.ndarray) -> np.ndarray:
+    """The group sizes at which the test gives too many very small p-values."""
+    return (larger > 2 * smaller) & (smaller < 10)
