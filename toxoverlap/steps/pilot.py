@@ -11,6 +11,7 @@ from toxoverlap import layout
 from toxoverlap.design.contrasts import build_design
 from toxoverlap.errors import InputError, listing
 from toxoverlap.evidence import Evidence, pick_contrasts
+from toxoverlap.inputs import columns, identifiers
 from toxoverlap.inputs.pvalues import require_probabilities
 from toxoverlap.inputs.table import open_table
 from toxoverlap.notes import silenced
@@ -67,12 +68,14 @@ def read_pilot(folder: Path, where: dict[str, Any]) -> Evidence:
 def _read_contrast(path: Path) -> pd.DataFrame:
     """Not as another tool's table, which would lose `se` and `df` beside a rank test."""
     table = open_table(path)
-    if absent := [name for name in ("gene", *_RESULTS) if name not in table.header]:
+    header = [columns.key(name) for name in table.header]
+    if absent := [name for name in ("gene", *_RESULTS) if name not in header]:
         raise InputError(f"{path} has no column {listing(absent)}. Run the pilot again.")
-    gene, *numbers = map(table.header.index, ("gene", *_RESULTS))
+    gene, *numbers = map(header.index, ("gene", *_RESULTS))
     lines, (genes,), values = table.read(text=[gene], numeric=numbers)
-    require_probabilities(table, values[:, :1], lines, numbers[:1])
-    result = pd.DataFrame(values, pd.Index(genes, name="gene"), _RESULTS)
+    kept = identifiers.gene_rows(table, genes, lines)
+    require_probabilities(table, values[kept, :1], lines[kept], numbers[:1])
+    result = pd.DataFrame(values, pd.Index(genes, name="gene"), _RESULTS)[kept]
     if result.index.has_duplicates:
         raise InputError(f"{path} has a gene more than once. Run the pilot again.")
     return result
