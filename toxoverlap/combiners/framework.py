@@ -112,16 +112,15 @@ def _calls(request: Request, answer: Combined) -> dict[str, Any]:
             f"'{request.combiner.name}', which needs p-values in {question.at_least} conditions."
         )
     side = support.asked_side(evidence, question, answer.side)
-    direction = support.directions(evidence, question, side, tested)
+    enough = support.on_side(evidence, question.at_least, side)
+    direction = support.directions(evidence, question, side, enough, tested)
     # A rate that is an average over null genes can afford to call genes that went the other way.
-    if side is not None:
-        contrary = called & ~support.on_side(evidence, question.at_least, side)
-        called &= ~contrary
-        if contrary.any():
-            logger.info(
-                f"{contrary.sum():,} genes that pass '{request.combiner.name}' are not called, "
-                f"because fewer than {question.at_least} of their changes go the asked way."
-            )
+    if contrary := np.count_nonzero(called & ~enough):
+        logger.info(
+            f"{contrary:,} genes that pass '{request.combiner.name}' are not called, because "
+            f"fewer than {question.at_least} of their changes go the asked way."
+        )
+    called &= enough
     if request.min_fold_change > 1:
         called &= support.large_enough(evidence, question.at_least, side, request.min_fold_change)
     return rates | {"direction": direction, "called": called} | family

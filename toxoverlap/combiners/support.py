@@ -26,12 +26,13 @@ def directions(
     evidence: Evidence,
     question: Question,
     side: np.ndarray | None,
+    enough: np.ndarray,
     tested: np.ndarray,
 ) -> pd.api.extensions.ExtensionArray:
     """`up`, `down` or `mixed` per gene; missing without signs or without a result.
 
     The supporting conditions are the r strongest and any other with p <= alpha / n. A question
-    with a direction is supported by the conditions on that side alone, if there are enough.
+    with a direction is supported by the conditions on that side alone, if there are `enough`.
     """
     codes = np.full(len(tested), _UNKNOWN)
     signs = evidence.signs()
@@ -42,14 +43,15 @@ def directions(
         rises, falls = ((supports & (signs == way)).any(axis=1) for way in (UP, DOWN))
         codes = np.where(rises == falls, _MIXED, np.where(rises, _UP, _DOWN))
         if side is not None:
-            enough = on_side(evidence, question.at_least, side)
             codes = np.where(enough, np.where(side == UP, _UP, _DOWN), codes)
         codes[~tested] = _UNKNOWN
     return pd.Series(["up", "down", "mixed"]).array.take(codes, allow_fill=True)
 
 
-def on_side(evidence: Evidence, at_least: int, side: np.ndarray) -> np.ndarray:
-    """Whether r tested conditions moved to the asked side at all."""
+def on_side(evidence: Evidence, at_least: int, side: np.ndarray | None) -> np.ndarray:
+    """Whether r tested conditions moved to the asked side at all; true where none is asked."""
+    if side is None:
+        return np.ones(len(evidence.p), bool)
     moved = (require_signs(evidence) == side[:, None]) & evidence.p.notna().to_numpy()
     return moved.sum(axis=1) >= at_least
 

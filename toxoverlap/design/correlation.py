@@ -37,7 +37,7 @@ def null_correlations(
         effects[block] = weights[stratum] @ weights[stratum].T
         variances[block] = _variance_correlation(stratum, test, effects[block])
 
-    linked = _sharing_subjects(design.strata)
+    linked = sharing_subjects(design.strata)
     residuals = {s: _unit_residuals(values, s, scale) for s in {s for pair in linked for s in pair}}
     estimates = []
     for a, b in linked:
@@ -91,7 +91,7 @@ def _variance_correlation(stratum: Stratum, test: str, effects: np.ndarray) -> n
     return np.outer(control_share, control_share)
 
 
-def _sharing_subjects(strata: list[Stratum]) -> list[tuple[Stratum, Stratum]]:
+def sharing_subjects(strata: list[Stratum]) -> list[tuple[Stratum, Stratum]]:
     seen_in: dict[str, list[int]] = {}
     for k, stratum in enumerate(strata):
         for subject in set(stratum.subjects):

@@ -1,7 +1,7 @@
 """The methods paragraph, written from what was run, with its references and credits."""
 
 from toxoverlap import __version__
-from toxoverlap.design.contrasts import Design
+from toxoverlap.design.correlation import sharing_subjects
 from toxoverlap.report import wording
 from toxoverlap.report.run import Method, Run
 from toxoverlap.report.wording import counted, series
@@ -156,14 +156,9 @@ def _contrasts(run: Run) -> list[str]:
         f"{within} by {how} (two-sided; {contrasts}; {sizes} per group).",
         f"Where one {subject} gave samples to several strata, their correlation was estimated "
         "from the genes' residuals."
-        if _strata_share_subjects(run.design)
+        if sharing_subjects(run.design.strata)
         else "",
     ]
-
-
-def _strata_share_subjects(design: Design) -> bool:
-    subjects = [name for stratum in design.strata for name in set(stratum.subjects)]
-    return len(set(subjects)) < len(subjects)
 
 
 def _overlap(run: Run, name: str) -> str:

@@ -13,7 +13,6 @@ from pyarrow import csv
 from toxoverlap import layout
 from toxoverlap.combiners.locations import plugin_files
 from toxoverlap.combiners.registry import find
-from toxoverlap.design.contrasts import Design, build_design
 from toxoverlap.errors import InputError
 from toxoverlap.files import read_json
 from toxoverlap.labels import phrase, slugs
@@ -56,7 +55,7 @@ def read_run(config: dict[str, Any], folder: Path, study: "Study", evidence: Evi
         config=config,
         folder=folder,
         study=study,
-        design=_design(study),
+        design=study.design(),
         symbols=study.symbols().to_numpy(object),
         evidence=evidence,
         threshold=threshold,
@@ -68,13 +67,6 @@ def read_run(config: dict[str, Any], folder: Path, study: "Study", evidence: Evi
     )
     overlaps = {name: list(_questions(run, name)) for name in config["overlaps"]}
     return replace(run, overlaps=_with_distinct_stems(overlaps))
-
-
-def _design(study: "Study") -> Design | None:
-    if study.samples is None:
-        return None
-    with silenced():
-        return build_design(study.samples, **study.facts["design"])
 
 
 def _open(path: Path, types: dict[str, pa.DataType]) -> csv.CSVStreamingReader:

@@ -8,11 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from toxoverlap.design.contrasts import build_design
 from toxoverlap.files import atomic, write_json
 from toxoverlap.labels import slugs
 from toxoverlap.multiplicity import benjamini_hochberg
-from toxoverlap.notes import silenced
 from toxoverlap.per_contrast import SHAPIRO_LEVEL, SIDE_TESTS, Outcome, stratum_outcomes
 from toxoverlap.steps.study import Study, load_study
 from toxoverlap.tsv import format_table
@@ -57,12 +55,11 @@ def _counts(p: np.ndarray, p_shapiro: np.ndarray) -> dict[str, float | None]:
 def _outcomes(
     study: Study, positions: np.ndarray
 ) -> Iterator[tuple[Outcome, dict[str, np.ndarray]]]:
-    if study.samples is None:
+    design = study.design()
+    if design is None:
         absent = dict.fromkeys(SIDE_TESTS, np.full(len(study.genes), np.nan))
         yield from ((Outcome(*study.values[position]), absent) for position in positions)
         return
-    with silenced():
-        design = build_design(study.samples, **study.facts["design"])
     wanted = set(study.labels.index[positions])
     for stratum in design.strata:
         if own := [k for k, name in enumerate(stratum.contrasts) if name in wanted]:

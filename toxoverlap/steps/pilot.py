@@ -8,13 +8,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from toxoverlap import layout
-from toxoverlap.design.contrasts import build_design
 from toxoverlap.errors import InputError, listing
 from toxoverlap.evidence import Evidence, pick_contrasts
 from toxoverlap.inputs import columns, identifiers
 from toxoverlap.inputs.pvalues import require_probabilities
 from toxoverlap.inputs.table import open_table
-from toxoverlap.notes import silenced
 from toxoverlap.steps.study import load_study
 
 logger = logging.getLogger(__name__)
@@ -89,10 +87,9 @@ def read_subjects(folder: Path, contrasts: Sequence[str]) -> Subjects:
         )
         return Subjects()
     study = load_study(folder / layout.STUDY)
-    if study.samples is None or not study.facts["design"].get("subject"):
+    design = study.design()
+    if design is None or not study.facts["design"].get("subject"):
         return Subjects()
-    with silenced():
-        design = build_design(study.samples, **study.facts["design"])
     pairing: set[bool] = set()
     groups: list[set[tuple[str, str]]] = []
     # With `paired: false` a label names one animal only within its level.

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from toxoverlap.design.contrasts import Design, build_design
 from toxoverlap.evidence import Evidence
 from toxoverlap.files import atomic, read_json, write_json
-from toxoverlap.notes import Note
+from toxoverlap.notes import Note, silenced
 
 FIELDS = ("effect", "se", "df", "statistic", "p")
 _FRAMES = ("annotation", "samples", "labels", "sizes")
@@ -38,6 +39,13 @@ class Study:
     sizes: pd.DataFrame | None = None
     correlation: pd.DataFrame | None = None
     variance_correlation: pd.DataFrame | None = None
+
+    def design(self) -> Design | None:
+        """None for result tables. It is built in silence: its notes are stored with the study."""
+        if self.samples is None:
+            return None
+        with silenced():
+            return build_design(self.samples, **self.facts["design"])
 
     def symbols(self) -> pd.Series:
         """Each feature's symbols, or its id in a study that has no symbols at all."""
