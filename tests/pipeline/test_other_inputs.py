@@ -37,6 +37,24 @@ def test_tables_of_deseq2_and_limma_with_a_plan(project):
     assert "animals" in project.page()
 
 
+def test_a_plan_is_made_again_when_only_the_pilots_animals_change(project):
+    base = project.small_study(name="pilot")
+    sheet = pd.read_csv(project.folder / "samples.tsv", sep="\t", index_col=0)
+    design = base["design"] | {"subject": "rat"}
+    power = {"pilot": "results/pilot", "where": {"dose": 100}, "at_least": 1, "effect": 0.5}
+    power |= {"combiners": ["berger"], "studies": 4, "max_animals": 3}
+    plan, cohorts = "results/next/power.tsv", []
+    for rats in (sheet.index, sheet.groupby("tissue").cumcount()):
+        sheet.assign(rat=rats).to_csv(project.folder / "samples.tsv", sep="\t")
+        project.configure(**base | {"design": design})
+        project.run("results/pilot/contrasts.tsv")
+        project.configure(**base | {"name": "next", "power": power})
+        project.run(plan)
+        first = pd.read_csv(project.folder / plan, sep="\t").iloc[0]
+        cohorts.append(first["total_animals"] / first["animals"])
+    assert cohorts == [4, 2]
+
+
 def test_several_matrices_are_joined_by_gene(project, monkeypatch, caplog):
     monkeypatch.chdir(project.folder)
     project.small_study(expression=["liver.tsv", "kidney.tsv"])

@@ -100,7 +100,8 @@ def plan_code(wildcards):
     plan = config["power"]
     methods = [entry if isinstance(entry, str) else entry["method"] for entry in plan["combiners"]]
     files = [file for method in methods for file in plugin_files(method)]
-    files += sorted(Path(plan["pilot"]).glob("differential/*.tsv")) if "pilot" in plan else []
+    for pattern in ("differential/*.tsv", f"{layout.STUDY}/study.json") if "pilot" in plan else ():
+        files += sorted(Path(plan["pilot"]).glob(pattern))
     return f"{COMBINING_CODE} {digest(files)}"
 
 
